@@ -1,0 +1,6 @@
+// `require('steady-retry')` is the function itself. `retry` and `default` serve destructuring and compiled imports.
+const { retry } = require('../dist/index.cjs')
+
+retry.retry = retry
+retry.default = retry
+module.exports = retry

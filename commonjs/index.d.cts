@@ -1,0 +1,31 @@
+import type * as root from '../dist/index.cjs'
+
+declare const retry: root.Retry & { retry: root.Retry; default: root.Retry }
+
+// `export =` allows no other export, so the types hang on a namespace of the same name.
+declare namespace retry {
+  type AttemptInfo = root.AttemptInfo
+  type BackoffConfig = root.BackoffConfig
+  type Budget = root.Budget
+  type CallbackConfig<
+    Result = unknown,
+    Fallback = never,
+    Narrowed extends Result = never,
+    Mode extends true | 'all' = true,
+  > = root.CallbackConfig<Result, Fallback, Narrowed, Mode>
+  type GiveUpInfo = root.GiveUpInfo
+  type GiveUpReason = root.GiveUpReason
+  type Jitter = root.Jitter
+  type Retry = root.Retry
+  type RetryConfig<Result = unknown, Fallback = never, Narrowed extends Result = never> = root.RetryConfig<
+    Result,
+    Fallback,
+    Narrowed
+  >
+  type RetryInfo = root.RetryInfo
+  type Strategy = root.Strategy
+  type StrategyInfo = root.StrategyInfo
+  type SuccessInfo<Result = unknown> = root.SuccessInfo<Result>
+}
+
+export = retry

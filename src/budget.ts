@@ -1,0 +1,59 @@
+import { refuse } from './core/errors.js'
+import { type Ledger, readConfig, retryRules } from './core/options.js'
+import type { Budget, Unset } from './types/config.js'
+
+export type { Budget }
+
+/** The options of `createBudget`. */
+export interface BudgetConfig {
+  /**
+   * The tokens that a budget starts with, and the most it holds.
+   * @default 100
+   */
+  maxTokens?: number | Unset
+  /**
+   * What each success earns. Each retryable failure costs 1.
+   * @default 0.1
+   */
+  tokenRatio?: number | Unset
+}
+
+/** Both options follow the rule for `factor`: a finite number above 0. */
+function budgetRules(name: string, value: unknown): true | string {
+  return name === 'maxTokens' || name === 'tokenRatio'
+    ? retryRules('factor', value)
+    : refuse(name, 'a known option', value)
+}
+
+/**
+ * Makes a budget for the calls to one dependency, which stops a retry storm. A retry needs more than half of
+ * `maxTokens`; first attempts always run.
+ *
+ * @throws TypeError for a bad option.
+ * @example
+ * ```ts
+ * const budget = createBudget()
+ * await retry(() => db.query(sql), { budget })
+ * ```
+ */
+export function createBudget(config?: BudgetConfig | Unset): Budget {
+  const { maxTokens = 100, tokenRatio = 0.1 } = readConfig<{ maxTokens?: number; tokenRatio?: number }>(
+    config,
+    budgetRules,
+  )
+  let tokens = maxTokens
+  const add = (amount: number): void => {
+    // Rounded, or ten earnings of 0.1 would not make exactly 1.
+    const sum = Math.round((tokens + amount) * 1e9) / 1e9
+    tokens = Math.max(0, Math.min(sum, maxTokens))
+  }
+  const budget: Budget & Ledger = {
+    get tokens() {
+      return tokens
+    },
+    earn: () => add(tokenRatio),
+    spend: () => add(-1),
+    allowsRetry: () => tokens > maxTokens / 2,
+  }
+  return budget
+}

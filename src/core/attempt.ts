@@ -1,0 +1,51 @@
+import { argumentsFor, type Call } from './call.js'
+import { timeoutError, untilError } from './errors.js'
+import { startTimer } from './timer.js'
+
+/** Makes one attempt. It never throws: a failure of any kind is a rejection. */
+export function attempt(call: Call): Promise<unknown> {
+  const { signal, maxTime, attemptTimeout, until } = call.settings
+  if (typeof call.args === 'function' || (signal ?? maxTime ?? attemptTimeout ?? until) !== undefined) {
+    return guardedAttempt(call)
+  }
+  try {
+    return Promise.resolve(invoke(call))
+  } catch (error) {
+    return Promise.reject(error)
+  }
+}
+
+/** An attempt that can be cut short, and whose result `until` judges. */
+async function guardedAttempt(call: Call): Promise<unknown> {
+  const { attemptTimeout, until, unref } = call.settings
+  const controller = typeof call.args === 'function' ? new AbortController() : undefined
+  const interrupted = new Promise((_resolve, reject) => {
+    call.interrupt = reject
+  })
+  const timeOut = (): void =>
+    call.interrupt?.(timeoutError(`attemptTimeout of ${attemptTimeout} ms has passed`))
+  const cancelTimeout = startTimer(timeOut, attemptTimeout, unref)
+  try {
+    // `interrupted` comes second, so that a result already in hand wins.
+    const result = await Promise.race([invoke(call, controller?.signal), interrupted])
+    if (until && !(await Promise.race([until(result), interrupted]))) throw untilError(result)
+    return result
+  } catch (error) {
+    // Only here, so that an attempt that has succeeded is never aborted.
+    interrupted.catch((cause) => controller?.abort(cause))
+    throw error
+  } finally {
+    cancelTimeout()
+  }
+}
+
+function invoke(call: Call, signal?: AbortSignal): unknown {
+  const { fn, settings } = call
+  const args = argumentsFor(call, signal)
+  if (!settings.isCb) return fn.apply(undefined, args as unknown[])
+  return new Promise((resolve, reject) => {
+    const callback = (error: unknown, ...values: unknown[]): void =>
+      error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
+    Promise.resolve(fn(...Array.from(args ?? []), callback)).catch(reject)
+  })
+}

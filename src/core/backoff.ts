@@ -1,0 +1,70 @@
+import type { RetryInfo, StrategyInfo } from '../types/info.js'
+import { refuse } from './errors.js'
+import type { Settings } from './options.js'
+
+type Effective = Omit<RetryInfo, keyof StrategyInfo | 'delay' | 'duration'>
+
+/** The wait options with their defaults filled in. */
+export function withDefaults({
+  retriesMax = 3,
+  interval = 0,
+  strategy,
+  exponential = true,
+  factor = 2,
+  jitter = 0,
+  maxBackoff = 30_000,
+}: Settings): Effective {
+  return {
+    retriesMax: retriesMax || 1,
+    interval,
+    exponential: strategy ? strategy === 'exponential' : exponential,
+    factor,
+    jitter,
+    maxBackoff,
+  }
+}
+
+// Binet's formula: no state, constant time, and exact up to n = 70, which is 6,000 years in ms.
+const fibonacci = (n: number): number => Math.round(((1 + Math.sqrt(5)) / 2) ** n / Math.sqrt(5))
+
+const between = (from: number, to: number): number => from + Math.random() * (to - from)
+
+/** The wait after attempt `n`, counted from 0. */
+export const strategies = {
+  exponential: (interval, n, factor) => interval * factor ** n,
+  fibonacci: (interval, n) => interval * fibonacci(n + 1),
+  leonardo: (interval, n) => interval * (2 * fibonacci(n + 1) - 1),
+  linear: (interval, n) => interval * (n + 1),
+  constant: (interval) => interval,
+  decorrelated: (interval, _n, _factor, lastDelay) => between(interval, 3 * (lastDelay || interval)),
+} satisfies Record<string, (interval: number, n: number, factor: number, lastDelay: number) => number>
+
+/** The wait after a failed attempt: strategy, then cap, then jitter. */
+export function computeDelay(
+  settings: Settings,
+  currentRetry: number,
+  lastDelay: number,
+  error?: unknown,
+): number {
+  const { interval, exponential, factor, jitter, maxBackoff } = withDefaults(settings)
+  const strategy = settings.strategy ?? (exponential ? 'exponential' : 'constant')
+
+  let delay: number
+  if (typeof strategy === 'function') {
+    delay = checkDelay('strategy', strategy({ currentRetry, lastDelay, error }), error, settings.maxBackoff)
+  } else {
+    // Growth overflows in a long run. It must give neither Infinity nor, with a zero interval, NaN.
+    const grown = interval && strategies[strategy](interval, currentRetry, factor, lastDelay)
+    delay = Math.min(grown, strategy === 'constant' ? grown : maxBackoff, Number.MAX_SAFE_INTEGER)
+  }
+
+  if (typeof jitter === 'function') return checkDelay('jitter', jitter(delay), error)
+  if (jitter === 'full') return between(0, delay)
+  if (jitter === 'equal') return between(delay / 2, delay)
+  return jitter ? delay + Math.min(Math.floor(between(0, jitter)) + 1, jitter) : delay
+}
+
+function checkDelay(name: string, value: unknown, cause: unknown, cap = Infinity): number {
+  const delay = typeof value === 'number' && value >= 0 ? Math.min(value, cap) : Infinity
+  return delay < Infinity ? delay : refuse(`${name} result`, 'a finite number >= 0', value, { cause })
+}

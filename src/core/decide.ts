@@ -1,0 +1,49 @@
+import type { GiveUpReason, RetryInfo } from '../types/info.js'
+import { computeDelay, withDefaults } from './backoff.js'
+import { type Call, duration } from './call.js'
+
+const ERRORS_KEPT = 100
+
+/** Why the call must end rather than wait `delay` and go on. */
+export function reasonToStop(call: Call, delay: number): GiveUpReason | undefined {
+  const { signal, maxTime } = call.settings
+  if (signal?.aborted) return 'signal'
+  if (maxTime !== undefined && duration(call) + delay >= maxTime) return 'maxTime'
+}
+
+/**
+ * Every decision after a failed attempt, in order. Returns the reason to give up, or else sets `call.delay`.
+ * It yields the hooks for the caller to run, so that the async and the blocking loop can both follow it.
+ */
+export function* decide(call: Call, error: unknown): Generator<() => unknown, GiveUpReason | undefined> {
+  const { settings, errors, currentRetry, lastDelay } = call
+  const { budget, onAttemptFail, onRetry } = settings
+  const effective = withDefaults(settings)
+  const info = (): RetryInfo => ({
+    currentRetry,
+    lastDelay,
+    error,
+    duration: duration(call),
+    delay: call.delay,
+    ...effective,
+  })
+
+  if (errors && errors.push(error) > ERRORS_KEPT) errors.shift()
+  if (reasonToStop(call, 0)) return reasonToStop(call, 0)
+
+  const { retryable = true, retryAfterMs } = Object(error)
+  if (!retryable) return 'retryable'
+  budget?.spend()
+  if (currentRetry + 1 >= effective.retriesMax) return 'retriesMax'
+
+  const asked = (typeof retryAfterMs === 'number' && retryAfterMs) || 0
+  call.delay = Math.max(computeDelay(settings, currentRetry, lastDelay, error), asked)
+
+  if (onAttemptFail && !(yield () => onAttemptFail(info()))) return reasonToStop(call, 0) ?? 'onAttemptFail'
+  if (asked > effective.maxBackoff) return reasonToStop(call, 0) ?? 'maxBackoff'
+  if (reasonToStop(call, call.delay)) return reasonToStop(call, call.delay)
+  if (budget && !budget.allowsRetry()) return 'budget'
+
+  if (onRetry) yield () => onRetry(info())
+  return reasonToStop(call, call.delay)
+}

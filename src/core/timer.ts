@@ -1,0 +1,14 @@
+/** `setTimeout` fires at once when given more than this. */
+const LONGEST_TIMEOUT = 2 ** 31 - 1
+
+/** Calls `callback` after `ms`, however long that is, or never if it is not set. Returns a function that cancels it. */
+export function startTimer(callback: () => void, ms = Infinity, unref?: boolean): () => void {
+  let timer: (number & { unref?(): void }) | undefined
+  const arm = (left: number): void => {
+    const next = left > LONGEST_TIMEOUT ? () => arm(left - LONGEST_TIMEOUT) : callback
+    timer = setTimeout(next, Math.min(left, LONGEST_TIMEOUT))
+    if (unref) timer.unref?.()
+  }
+  if (ms < Infinity) arm(ms)
+  return () => clearTimeout(timer)
+}

@@ -1,0 +1,36 @@
+import { createCall } from './core/call.js'
+import { run } from './core/run.js'
+import type { Retry } from './types/signatures.js'
+
+export type { BackoffConfig, Budget, CallbackConfig, Jitter, RetryConfig, Strategy } from './types/config.js'
+export type {
+  AttemptInfo,
+  GiveUpInfo,
+  GiveUpReason,
+  RetryInfo,
+  StrategyInfo,
+  SuccessInfo,
+} from './types/info.js'
+export type { Retry }
+
+/**
+ * Calls `fn` until it succeeds, and resolves with its result. The first attempt starts at once.
+ *
+ * It never throws. It rejects with what `fn` last threw, with `signal.reason`, with what a hook threw, or with a
+ * `TypeError` for bad input.
+ *
+ * @example
+ * ```ts
+ * await retry(() => db.connect(), { retriesMax: 5, interval: 100 })
+ * await retry(fetch, ({ signal }) => [url, { signal }], { attemptTimeout: 2_000 })
+ * ```
+ */
+export const retry = ((fn: unknown, args?: unknown, config?: unknown): Promise<unknown> => {
+  try {
+    return run(createCall(fn, args, config))
+  } catch (error) {
+    return Promise.reject(error)
+  }
+}) as Retry
+
+export default retry

@@ -1,0 +1,82 @@
+import type { Unset } from './config.js'
+import type { AttemptInfo } from './info.js'
+
+/** What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. */
+export type Outcome<Result, Fallback, Narrowed> =
+  ([NoInfer<Narrowed>] extends [never] ? Result : Awaited<NoInfer<Narrowed>>) | Awaited<NoInfer<Fallback>>
+
+/** The arguments of every attempt, or a function that makes them anew for each. */
+export type Arguments<Params extends readonly unknown[]> =
+  | Readonly<Params>
+  | ((attempt: AttemptInfo) => Readonly<Params>)
+  | NoInfer<
+      | IArguments
+      | (number extends Params['length']
+          ? Params[number][] extends Params
+            ? ArrayLike<Params[number]>
+            : never
+          : never)
+      | ([] extends Params ? Unset : never)
+    >
+
+/** An error-first callback. */
+export type Callback<Values extends unknown[]> = (error?: unknown, ...values: Values) => void
+
+/** What `isCb` makes of a callback's values. */
+export type Delivered<Values extends unknown[], Mode> = Mode extends 'all'
+  ? Values
+  : Values extends []
+    ? undefined
+    : Awaited<Values[0]>
+
+/**
+ * Every overload of `Fn` as `[parameters, result]`, first to last. TypeScript infers from the last overload
+ * alone, but skips one that an intersection already has in front, so each round uncovers one more.
+ */
+export type Overloads<Fn, Seen = Pick<Fn, keyof Fn>, Found extends unknown[] = []> = Seen extends Fn
+  ? Found
+  : Found['length'] extends 32
+    ? Found
+    : Seen & Fn extends (...args: infer Params) => infer Result
+      ? Overloads<Fn, Seen & ((...args: Params) => Result), [[Params, Result], ...Found]>
+      : Found
+
+/** `Fn` if it has overloads, or else `never`. */
+export type Overloaded<Fn> = Fn extends (...args: infer Params) => infer Result
+  ? ((...args: Params) => Result) & Pick<Fn, keyof Fn> extends Fn
+    ? never
+    : Fn
+  : never
+
+/** One overload as a caller sees it: under `isCb`, without its callback and with what that delivers. */
+type AsCalled<Overload, Mode> = Mode extends true | 'all'
+  ? Overload extends [infer Params, unknown]
+    ? Required<Params> extends [...infer Leading, infer Last]
+      ? NonNullable<Last> extends (error: never, ...values: infer Values) => unknown
+        ? [Leading, Delivered<Values, Mode>]
+        : never
+      : never
+    : never
+  : Overload
+
+type ParamsOf<Overload> = Overload extends [infer Params, unknown] ? Params : never
+
+/** The argument lists that some overload of `Fn` accepts. */
+export type ArgumentsOf<Fn, Mode = false> =
+  Overloads<Fn> extends (infer Overload)[]
+    ? ParamsOf<AsCalled<Overload, Mode>> extends infer Params extends unknown[]
+      ? Params
+      : never
+    : never
+
+/** The result of the first overload that accepts `Args`. */
+export type ResultOf<Fn, Args, Mode = false> =
+  Overloads<Fn> extends infer All ? FirstMatch<All, Args, Mode> : never
+
+type FirstMatch<All, Args, Mode> = All extends [infer First, ...infer Others]
+  ? [Args] extends [Readonly<ParamsOf<AsCalled<First, Mode>>>]
+    ? AsCalled<First, Mode> extends [unknown, infer Result]
+      ? Awaited<Result>
+      : never
+    : FirstMatch<Others, Args, Mode>
+  : unknown

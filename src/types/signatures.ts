@@ -1,0 +1,71 @@
+import type { CallbackConfig, RetryConfig, Unset } from './config.js'
+import type {
+  Arguments,
+  ArgumentsOf,
+  Callback,
+  Delivered,
+  Outcome,
+  Overloaded,
+  ResultOf,
+} from './inference.js'
+import type { AttemptInfo } from './info.js'
+
+/** The ways to call `retry`. */
+export interface Retry {
+  /** An overloaded function: `args` pick the overload. */
+  <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
+    fn: Fn & Overloaded<Fn>,
+    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    config?: RetryConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
+  ): Promise<Outcome<ResultOf<Fn, Args>, Fallback, Narrowed>>
+
+  /** An overloaded function that takes a callback, such as `fs.readFile`. */
+  <
+    Fn,
+    const Args extends ArgumentsOf<Fn, true>,
+    Mode extends true | 'all',
+    Fallback = never,
+    Narrowed extends ResultOf<Fn, Args, Mode> = never,
+  >(
+    fn: Fn & Overloaded<Fn>,
+    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    config: CallbackConfig<NoInfer<ResultOf<Fn, Args, Mode>>, Fallback, Narrowed, Mode>,
+  ): Promise<Outcome<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
+
+  /** A function without arguments. */
+  <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
+    fn: () => Result,
+    config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
+  ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+
+  /** A function and its arguments. */
+  <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
+    fn: (...args: Params) => Result,
+    args: Arguments<Params>,
+    config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
+  ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+
+  /** A function that takes only a callback. */
+  <
+    Values extends unknown[],
+    Mode extends true | 'all',
+    Fallback = never,
+    Narrowed extends Delivered<Values, Mode> = never,
+  >(
+    fn: (callback: Callback<Values>) => unknown,
+    config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
+  ): Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+
+  /** A function that takes its arguments and then a callback. */
+  <
+    Values extends unknown[],
+    Params extends unknown[],
+    Mode extends true | 'all',
+    Fallback = never,
+    Narrowed extends Delivered<Values, Mode> = never,
+  >(
+    fn: (...args: [...Params, Callback<Values>]) => unknown,
+    args: Arguments<Params>,
+    config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
+  ): Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+}

@@ -1,0 +1,12 @@
+import { readdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { exec, root } from './real.js'
+
+/** Builds and packs the package, installs it in the empty folder `app`, and returns the tarball's path. */
+export async function installPackage(app) {
+  await exec('npm', ['pack', '--pack-destination', app], { cwd: root })
+  const tarball = join(app, readdirSync(app)[0])
+  writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }')
+  await exec('npm', ['install', '--offline', tarball], { cwd: app })
+  return tarball
+}

@@ -1,0 +1,154 @@
+import retry, { type CallbackConfig, type GiveUpReason, type RetryConfig, type RetryInfo } from 'steady-retry'
+import { exactly } from './expect.js'
+
+type Job = { state: 'running' } | { state: 'done'; output: string }
+declare function add(a: number, b: number): Promise<number>
+declare function greet(name?: string): string
+declare function sum(...terms: number[]): number
+declare function poll(): Promise<Job>
+declare function find(): Promise<string | null>
+declare function lookUp(key: string, done: (error: Error | null, value: number, source: string) => void): void
+declare function ping(done: (error?: Error) => void): void
+declare function count(done: (error: Error | null, total?: number) => void): void
+declare function parse(text: string): number
+declare function parse(text: string, as: 'list'): Promise<number[]>
+declare function parse(bytes: Uint8Array, limits: number[]): bigint
+
+// @ts-expect-error the checker itself can fail
+exactly<string>()(1)
+
+// The result
+exactly<number>()(await retry(() => 1))
+exactly<Promise<Job>>()(retry(poll))
+exactly<Job>()(await retry(poll, { retriesMax: 5 }))
+exactly<Job>()(await retry(poll, null, { retriesMax: 5 }))
+exactly<Job>()(await retry(poll, undefined, null))
+exactly<Job>()(await retry(poll, [], {}))
+exactly<string>()(await retry(() => ({}) as PromiseLike<string>))
+exactly<string>()(await retry<string>(() => 'text'))
+exactly<string | number>()(await retry(() => (Math.random() > 0.5 ? add(1, 2) : 'none')))
+export const generic = <T>(load: () => Promise<T>): Promise<T> => retry(load, { interval: 1 })
+export const genericFallback = <T>(load: () => Promise<T>, spare: T): Promise<T> =>
+  retry(load, { fallback: () => spare })
+export const forwarded = <A extends unknown[], T>(fn: (...args: A) => Promise<T>, args: A): Promise<T> =>
+  retry(fn, args)
+// @ts-expect-error the variable's type does not narrow the result
+export const narrowedByWish: string = await retry(find)
+// @ts-expect-error the variable's type does not replace the result
+export const replacedByWish: string = await retry(() => 1)
+
+// Arguments
+exactly<number>()(await retry(add, [1, 2]))
+exactly<number>()(await retry(add, [1, 2] as const))
+exactly<number>()(await retry(add, ({ currentRetry, lastDelay }) => [currentRetry, lastDelay]))
+exactly<string>()(await retry(greet))
+exactly<string>()(await retry(greet, ['you']))
+exactly<number>()(await retry(sum, new Uint8Array(3)))
+exactly<number>()(await retry((value) => value + 1, [1]))
+exactly<Response>()(
+  await retry(fetch, ({ signal }) => ['http://localhost/', { signal }], { attemptTimeout: 2_000 }),
+)
+// @ts-expect-error no arguments
+retry(add)
+// @ts-expect-error no arguments, only a config
+retry(add, { retriesMax: 2 })
+// @ts-expect-error null for arguments that are needed
+retry(add, null, {})
+// @ts-expect-error too few
+retry(add, [1])
+// @ts-expect-error too many
+retry(add, [1, 2, 3])
+// @ts-expect-error the wrong type
+retry(add, [1, '2'])
+// @ts-expect-error the wrong type, from a function
+retry(add, () => [1, '2'])
+// @ts-expect-error an args function cannot be async
+retry(add, async () => [1, 2])
+// @ts-expect-error a promise is not a function
+retry(poll())
+// @ts-expect-error two configs
+retry(poll, { retriesMax: 1 }, { retriesMax: 2 })
+
+// Overloads
+exactly<number>()(await retry(parse, ['1']))
+exactly<number[]>()(await retry(parse, ['1', 'list']))
+exactly<number[]>()(await retry(parse, () => ['1', 'list'], { until: (list) => list.length > 0 }))
+exactly<bigint>()(await retry(parse, [new Uint8Array(), [1, 2]]))
+// @ts-expect-error no overload takes this
+retry(parse, ['1', 'set'])
+
+// Callbacks
+exactly<number>()(await retry(lookUp, ['key'], { isCb: true }))
+exactly<[value: number, source: string]>()(await retry(lookUp, ['key'], { isCb: 'all' }))
+exactly<undefined>()(await retry(ping, { isCb: true }))
+exactly<number | undefined>()(await retry(count, null, { isCb: true }))
+exactly<number | null>()(
+  await retry(lookUp, () => ['key'], { isCb: true, until: (n) => n > 0, fallback: () => null }),
+)
+exactly<unknown>()(await retry((done) => done(null, 1), { isCb: true }))
+// @ts-expect-error without isCb, the callback is a missing argument
+retry(lookUp, ['key'])
+// @ts-expect-error no arguments
+retry(lookUp, { isCb: true })
+// @ts-expect-error too few
+retry(lookUp, [], { isCb: true })
+// @ts-expect-error the wrong type
+retry(lookUp, [1], { isCb: true })
+// @ts-expect-error it takes no callback
+retry(add, [1], { isCb: true })
+
+// fallback and until
+exactly<Job | null>()(await retry(poll, { fallback: () => null }))
+exactly<number | string>()(await retry(add, [1, 2], { fallback: async ({ reason }) => `${reason}`.trim() }))
+exactly<Job>()(await retry(poll, { until: async (job) => job.state === 'done' }))
+exactly<string>()(await retry(find, { until: (text): text is string => text !== null }))
+exactly<string>()((await retry(poll, { until: (job) => job.state === 'done' })).output)
+exactly<string | undefined>()(
+  await retry(find, { until: (text) => text !== null, fallback: () => undefined }),
+)
+// @ts-expect-error until gets the result
+retry(poll, { until: (job: number) => job > 1 })
+
+// Hooks
+retry(poll, {
+  strategy: ({ error, lastDelay }) => {
+    exactly<unknown>()(error)
+    return lastDelay + 1
+  },
+  jitter: (delay) => delay / 2,
+  onAttemptFail: ({ error }) => error instanceof Error && error.message.match(/busy/),
+  onRetry: (info) => exactly<RetryInfo>()(info),
+  onSuccess: ({ result }) => exactly<Job>()(result),
+  onGiveUp: ({ reason, error, errors }) => {
+    exactly<GiveUpReason>()(reason)
+    exactly<unknown>()(error)
+    exactly<unknown[]>()(errors)
+  },
+})
+retry(poll, { onAttemptFail: async () => true })
+// @ts-expect-error a hook that only logs would stop the retries
+retry(poll, { onAttemptFail: ({ error }) => console.log(error) })
+// @ts-expect-error so would an empty one
+retry(poll, { onAttemptFail: () => {} })
+// @ts-expect-error or an async one
+retry(poll, { onAttemptFail: async () => {} })
+// @ts-expect-error or an async one that logs
+retry(poll, { onAttemptFail: async ({ error }) => console.log(error) })
+// @ts-expect-error errors are unknown
+retry(poll, { onRetry: ({ error }) => error.message })
+
+// Options
+const shared: RetryConfig = { retriesMax: undefined, signal: null, strategy: 'fibonacci', jitter: 'full' }
+exactly<Job>()(await retry(poll, shared))
+exactly<number>()(await retry(add, [1, 2], shared))
+exactly<number[]>()(await retry(parse, ['1', 'list'], shared))
+const sharedForCallbacks: CallbackConfig = { ...shared, isCb: true }
+exactly<number>()(await retry(lookUp, ['key'], sharedForCallbacks))
+// @ts-expect-error an unknown option
+retry(poll, { retries: 10 })
+// @ts-expect-error an unknown option beside a known one
+retry(add, [1, 2], { interval: 1, retries: 10 })
+// @ts-expect-error an unknown strategy
+retry(poll, { strategy: 'cubic' })
+// @ts-expect-error the types say number
+retry(poll, { interval: '5' })

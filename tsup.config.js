@@ -1,0 +1,11 @@
+export default {
+  entry: ['src/*.ts'],
+  format: ['esm', 'cjs'],
+  platform: 'neutral',
+  dts: true,
+  clean: true,
+  // What the entries share goes into common chunks, so a bundle that imports several holds it once.
+  splitting: true,
+  // Has Rollup write the CommonJS chunks. The default converter turns `?.` and `??` into slow helper calls.
+  treeshake: true,
+}
