@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { buildSync } from 'esbuild'
 import { installPackage } from './support/install.js'
 import { exec, root, temporaryFolder } from './support/real.js'
 
@@ -78,6 +79,51 @@ test('the packed package', async (t) => {
   await t.test('passes the type tests with @types/node alone', async () => {
     const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
     assert.equal(await compile(options, { include: ['types'] }), '')
+  })
+
+  const subpaths = {
+    budget: 'createBudget',
+    delays: 'delays',
+    fetch: 'retryFetch',
+    sync: 'retrySync',
+    wrap: 'withRetry',
+  }
+  const entries = ['steady-retry', ...Object.keys(subpaths).map((name) => `steady-retry/${name}`)]
+  const bundle = (contents) =>
+    buildSync({ stdin: { contents, resolveDir: app }, bundle: true, write: false, format: 'esm' })
+      .outputFiles[0].text
+  const formats = { import: (entry) => `export * from '${entry}'`, require: (entry) => `require('${entry}')` }
+
+  await t.test('exports the contract and no more, by import and by require', async () => {
+    write(
+      'exports.js',
+      `import { createRequire } from 'node:module'
+      const names = (module) => Object.keys(module).sort().join()
+      for (const entry of ${JSON.stringify(entries)}) console.log(names(await import(entry)), names(createRequire(import.meta.url)(entry)))`,
+    )
+    const expected = [
+      'default,retry',
+      'createBudget',
+      'delays,minutes,seconds',
+      'retryFetch',
+      'retrySync',
+      'withRetry',
+    ]
+    assert.equal(
+      await run(process.execPath, 'exports.js'),
+      expected.map((names) => `${names} ${names}`).join('\n'),
+    )
+  })
+
+  await t.test('loads no subpath with the root, and shares one copy of the core between entries', () => {
+    for (const load of Object.values(formats)) {
+      const rootAlone = bundle(load('steady-retry'))
+      for (const name of Object.values(subpaths)) assert.ok(!rootAlone.includes(name), name)
+      const everything = bundle(entries.map(load).join('\n'))
+      for (const name of ['retryRules', 'computeDelay', 'decide', 'supervise', 'onAbort']) {
+        assert.equal(everything.match(new RegExp(`function\\*? ${name}\\d*\\(`, 'g')).length, 1, name)
+      }
+    }
   })
 
   await t.test('runs the demo', async () => {

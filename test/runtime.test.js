@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { stat } from 'node:fs'
 import { test } from 'node:test'
 import retry from '../src/index.ts'
-import { inChild } from './support/real.js'
+import { hideGlobal, inChild } from './support/real.js'
 import { fail, flaky, hang, onFakeTime, sleep } from './support/time.js'
 
 test('a call that succeeds at once uses no clock and no timer', async (t) => {
@@ -23,11 +23,7 @@ test('zero waits use no timer', async (t) => {
 
 for (const where of ['with', 'without']) {
   test(`a long run of zero waits lets timers and I/O run, ${where} setImmediate`, async (t) => {
-    if (where === 'without') {
-      const { setImmediate } = globalThis
-      globalThis.setImmediate = undefined
-      t.after(() => Object.assign(globalThis, { setImmediate }))
-    }
+    if (where === 'without') hideGlobal(t, 'setImmediate')
     let pending = 2
     setTimeout(() => pending--, 1)
     stat('.', () => pending--)

@@ -5,7 +5,7 @@ import { type Call, duration } from './call.js'
 const ERRORS_KEPT = 100
 
 /** Why the call must end rather than wait `delay` and go on. */
-export function reasonToStop(call: Call, delay: number): GiveUpReason | undefined {
+function reasonToStop(call: Call, delay: number): GiveUpReason | undefined {
   const { signal, maxTime } = call.settings
   if (signal?.aborted) return 'signal'
   if (maxTime !== undefined && duration(call) + delay >= maxTime) return 'maxTime'
@@ -46,4 +46,11 @@ export function* decide(call: Call, error: unknown): Generator<() => unknown, Gi
 
   if (onRetry) yield () => onRetry(info())
   return reasonToStop(call, call.delay)
+}
+
+/** Once the wait is over: returns the reason to give up after all, or else moves on to the next attempt. */
+export function advance(call: Call): GiveUpReason | undefined {
+  if (reasonToStop(call, 0)) return reasonToStop(call, 0)
+  call.currentRetry++
+  call.lastDelay = call.delay
 }

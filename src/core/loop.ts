@@ -1,6 +1,6 @@
 import { attempt } from './attempt.js'
 import type { Call } from './call.js'
-import { decide, reasonToStop } from './decide.js'
+import { advance, decide } from './decide.js'
 import { startTimer } from './timer.js'
 
 /** In a run of zero waits, timers and I/O get a turn after this many attempts. */
@@ -49,15 +49,10 @@ function wait(call: Call): Promise<void> {
 
 function nextAttempt(call: Call): void {
   if (!('interruptedBy' in call)) call.timed += Math.floor(call.delay)
-  call.reason = reasonToStop(call, 0)
-  if (call.reason) {
-    call.reject?.(call.interruptedBy)
-    return
-  }
-  call.currentRetry++
-  call.lastDelay = call.delay
+  call.reason = advance(call)
+  if (call.reason) call.reject?.(call.interruptedBy)
   // `call.resolve` is passed as it is: V8 follows it to put the caller in async stack traces.
-  attempt(call).then(call.resolve, (error: unknown) => afterFailure(call, error))
+  else attempt(call).then(call.resolve, (error: unknown) => afterFailure(call, error))
 }
 
 /** Runs a hook and waits for its answer, but not past an interruption. */

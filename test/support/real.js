@@ -16,6 +16,12 @@ export function temporaryFolder(t) {
   return folder
 }
 
+export function hideGlobal(t, name) {
+  const value = globalThis[name]
+  globalThis[name] = undefined
+  t.after(() => Object.assign(globalThis, { [name]: value }))
+}
+
 /** Serves on loopback until the test ends. Request n goes to handler n, and the last handler takes the rest. */
 export async function serve(t, ...handlers) {
   const requests = []

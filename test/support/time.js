@@ -71,3 +71,18 @@ export async function play(fn, config, args) {
 }
 
 export const waitsOf = async (config) => (await play(fail, config)).waits
+
+/** Fake time for `retrySync`: `Atomics.wait` notes its wait and moves the clock, as `pass` does. */
+export function fakeBlocking(mock) {
+  let now = 0
+  const waits = []
+  const pass = (ms) => {
+    now += ms
+  }
+  mock.method(performance, 'now', () => now)
+  mock.method(Atomics, 'wait', (_array, _index, _value, ms) => {
+    waits.push(ms)
+    pass(ms)
+  })
+  return { waits, pass }
+}

@@ -1,6 +1,8 @@
 import { exec, execFile } from 'node:child_process'
 import fs from 'node:fs'
 import retry from 'steady-retry'
+import { retrySync } from 'steady-retry/sync'
+import { withRetry } from 'steady-retry/wrap'
 import { exactly } from './expect.js'
 
 exactly<string>()(await retry(fs.readFile, ['a.txt', 'utf8'], { isCb: true }))
@@ -13,6 +15,8 @@ exactly<undefined>()(await retry(fs.close, [3], { isCb: true }))
 exactly<string>()(await retry(fs.promises.readFile, ['a.txt', 'utf8']))
 exactly<string>()(await retry(fs.promises.readFile, ({ signal }) => ['a.txt', { encoding: 'utf8', signal }]))
 exactly<string[]>()(await retry(fs.readdirSync, ['.']))
+exactly<string>()(retrySync(fs.readFileSync, ['a.txt', 'utf8']))
+exactly<string>()(await withRetry(fs.readFile, { isCb: true })('a.txt', 'utf8'))
 exactly<[stdout: string, stderr: string]>()(await retry(exec, ['ls'], { isCb: 'all' }))
 exactly<string>()(
   await retry(execFile, ['ls', ['-l']], { isCb: true, until: (output) => output.includes('a') }),

@@ -1,0 +1,59 @@
+import { computeDelay, withDefaults } from './core/backoff.js'
+import { refuse } from './core/errors.js'
+import { readConfig, retryRules, type Settings } from './core/options.js'
+import type { BackoffConfig, Unset } from './types/config.js'
+
+export type { BackoffConfig }
+
+/**
+ * A lazy iterator over the waits that `retry` would make: `retriesMax - 1` of them, or fewer if their sum would reach
+ * `maxTime`. To start over, call it again.
+ *
+ * @throws TypeError for a bad `config`, at once.
+ * @example
+ * ```ts
+ * [...delays({ strategy: 'fibonacci', interval: 10, retriesMax: 6 })] // [10, 10, 20, 30, 50]
+ * ```
+ */
+export function delays(config?: BackoffConfig | Unset): Generator<number, void, unknown> {
+  return generate(readConfig(config))
+}
+
+function* generate(settings: Settings): Generator<number, void, unknown> {
+  const { retriesMax } = withDefaults(settings)
+  let timeLeft = settings.maxTime ?? Infinity
+  let delay = 0
+  for (let currentRetry = 0; currentRetry + 1 < retriesMax; currentRetry++) {
+    delay = computeDelay(settings, currentRetry, delay)
+    timeLeft -= delay
+    if (timeLeft <= 0) return
+    yield delay
+  }
+}
+
+/**
+ * `n` seconds in ms.
+ *
+ * @throws TypeError unless `n` is a number, 0 or more.
+ */
+export function seconds(n: number): number {
+  return toMilliseconds('seconds', n, 1_000)
+}
+
+/**
+ * `n` minutes in ms.
+ *
+ * @throws TypeError unless `n` is a number, 0 or more.
+ */
+export function minutes(n: number): number {
+  return toMilliseconds('minutes', n, 60_000)
+}
+
+function toMilliseconds(unit: string, n: unknown, size: number): number {
+  const amount = readConfig<Record<string, number>>({ [unit]: n }, (_unit, value) =>
+    retryRules('maxTime', value),
+  )[unit]
+  if (amount === undefined) refuse(unit, 'a number >= 0', n)
+  // Rounded, or 1.005 seconds would be 1004.9999999999999 ms.
+  return Number((amount * size).toPrecision(15))
+}

@@ -1,0 +1,38 @@
+import type { Answer, RetryConfig, Unset } from './config.js'
+import type { Arguments, ArgumentsOf, Outcome, Overloaded, ResultOf } from './inference.js'
+import type { AttemptInfo, RetryInfo } from './info.js'
+
+/** The options of `retrySync`: those of `retry` that can work synchronously. */
+export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends Result = never>
+  extends Omit<
+    RetryConfig<Result, Fallback, Narrowed>,
+    'signal' | 'attemptTimeout' | 'unref' | 'until' | 'onAttemptFail'
+  > {
+  /** Judges a result. A falsy answer fails the attempt with an Error whose `result` is that result. */
+  until?: ((result: Result) => result is Narrowed) | ((result: Result) => Answer) | Unset
+  /** Decides. Truthy: wait and retry. Falsy, `undefined` included: give up. To log, use `onRetry`. */
+  onAttemptFail?: ((info: RetryInfo) => Answer) | Unset
+}
+
+/** The ways to call `retrySync`. */
+export interface RetrySync {
+  /** An overloaded function: `args` pick the overload. */
+  <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
+    fn: Fn & Overloaded<Fn>,
+    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    config?: SyncConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
+  ): Outcome<ResultOf<Fn, Args>, Fallback, Narrowed>
+
+  /** A function without arguments. */
+  <Result, Fallback = never, Narrowed extends Result = never>(
+    fn: () => Result,
+    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
+  ): Outcome<Result, Fallback, Narrowed>
+
+  /** A function and its arguments. */
+  <Result, Params extends unknown[], Fallback = never, Narrowed extends Result = never>(
+    fn: (...args: Params) => Result,
+    args: Arguments<Params>,
+    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
+  ): Outcome<Result, Fallback, Narrowed>
+}

@@ -1,0 +1,23 @@
+import { createCall } from './core/call.js'
+import { run } from './core/run.js'
+import type { WithRetry } from './types/wrap.js'
+
+export type { WithRetry }
+
+/**
+ * Returns a function that retries `fn`, and keeps its `this`, parameters and name. Each call has its own attempts.
+ *
+ * @throws TypeError for a bad `fn` or `config`, when wrapping.
+ * @example
+ * ```ts
+ * const getUser = withRetry(loadUser, { interval: 100 })
+ * await getUser(42)
+ * ```
+ */
+export const withRetry = ((fn: unknown, config?: unknown): unknown => {
+  const template = createCall(fn, [], config)
+  function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
+    return run({ ...template, fn: template.fn.bind(this), args })
+  }
+  return Object.defineProperty(retrying, 'name', { value: template.fn.name })
+}) as WithRetry

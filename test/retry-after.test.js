@@ -1,0 +1,89 @@
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { retryFetch } from '../src/fetch.ts'
+import { answer, serve } from './support/real.js'
+import { onFakeTime } from './support/time.js'
+
+process.env.TZ = 'America/New_York'
+
+/** The `retryAfterMs` that hooks see for these headers, at 08:49:30 UTC on 6 November 2026. */
+async function asked(value, more) {
+  const fetch = async () => new Response(null, { status: 503, headers: { 'Retry-After': value, ...more } })
+  const outcome = await onFakeTime((clock) => {
+    clock.setSystemTime(Date.UTC(2026, 10, 6, 8, 49, 30))
+    return retryFetch('http://localhost/', null, {
+      fetch,
+      retriesMax: 1,
+      fallback: ({ error }) => [error.retryAfterMs],
+    })
+  })
+  return outcome.value[0]
+}
+
+test('seconds', async () => {
+  assert.deepEqual([await asked('0'), await asked('7'), await asked('0120')], [0, 7000, 120_000])
+})
+
+test('each of the three date forms is UTC', async () => {
+  for (const date of [
+    'Fri, 06 Nov 2026 08:49:37 GMT',
+    'Friday, 06-Nov-26 08:49:37 GMT',
+    'Fri Nov  6 08:49:37 2026',
+    'Fri Nov 06 08:49:37 2026',
+  ]) {
+    assert.equal(await asked(date), 7000, date)
+  }
+})
+
+test('a past date asks for no wait, and a leap second is a time', async () => {
+  assert.equal(await asked('Sun, 06 Nov 1994 08:49:37 GMT'), 0)
+  assert.equal(await asked('Fri, 06 Nov 2026 08:49:60 GMT'), 30_000)
+})
+
+test('a two-digit year is in the past only if it would be over 50 years ahead', async () => {
+  assert.equal(await asked('Friday, 06-Nov-76 08:49:30 GMT'), Date.UTC(2076, 10, 6) - Date.UTC(2026, 10, 6))
+  assert.equal(await asked('Saturday, 06-Nov-76 08:49:31 GMT'), 0)
+})
+
+test("a date is measured from the server's Date header, if that is readable", async () => {
+  assert.equal(await asked('Sun, 06 Nov 1994 08:49:37 GMT', { Date: 'Sun, 06 Nov 1994 08:49:35 GMT' }), 2000)
+  assert.equal(await asked('Fri, 06 Nov 2026 08:49:37 GMT', { Date: 'today' }), 7000)
+})
+
+test('an unreadable value is ignored', async () => {
+  const dates = [
+    '31 Nov 2026 08:49:37',
+    '06 Nop 2026 08:49:37',
+    '06 Nov 2026 24:00:00',
+    '06 Nov 2026 08:60:00',
+    '06 Nov 2026 08:49:61',
+  ]
+  const values = [
+    '',
+    '-1',
+    '1.5',
+    '1e3',
+    '0x10',
+    '+5',
+    '5, 5',
+    'soon',
+    '2026-11-06T08:49:37Z',
+    'Fri, 06 Nov 2026 08:49:37 EST',
+  ]
+  for (const value of [...values, ...dates.map((date) => `Fri, ${date} GMT`)])
+    assert.equal(await asked(value), undefined, value)
+})
+
+test('from a real server, it sets the wait, or ends the call if it exceeds maxBackoff', async (t) => {
+  const { url, requests } = await serve(
+    t,
+    answer(429, '', { 'Retry-After': '1 ' }),
+    answer(503, 'later', { 'Retry-After': '61' }),
+  )
+  const seen = []
+  const response = await retryFetch(url, null, {
+    onRetry: ({ delay }) => seen.push(delay),
+    onGiveUp: ({ reason }) => seen.push(reason),
+  })
+  assert.deepEqual([seen, requests.length, await response.text()], [[1000, 'maxBackoff'], 2, 'later'])
+})

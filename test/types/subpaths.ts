@@ -1,0 +1,76 @@
+import retry, { type Budget, type RetryConfig } from 'steady-retry'
+import { createBudget } from 'steady-retry/budget'
+import { delays, minutes, seconds } from 'steady-retry/delays'
+import { retryFetch } from 'steady-retry/fetch'
+import { retrySync } from 'steady-retry/sync'
+import { withRetry } from 'steady-retry/wrap'
+import { exactly } from './expect.js'
+
+declare function pad(text: string, width: number): string
+declare function peek(): string | null
+declare function query(this: { url: string }, sql: string, limit?: number): Promise<number[]>
+declare function send(text: string, done: (error: Error | null, id: number) => void): void
+declare function decode(text: string): Uint8Array
+declare function decode(bytes: Uint8Array): string
+const shared: RetryConfig = { interval: seconds(1), maxTime: minutes(1) }
+
+// budget
+const budget = createBudget({ maxTokens: 10, tokenRatio: undefined })
+exactly<Budget>()(budget)
+retry(peek, { budget })
+// @ts-expect-error tokens can only be read
+budget.tokens = 5
+
+// delays
+exactly<number[]>()([...delays(shared)])
+// @ts-expect-error an unknown option
+delays({ retries: 5 })
+
+// sync
+exactly<string>()(retrySync(pad, ['a', 2]))
+exactly<string>()(retrySync(decode, [new Uint8Array()]))
+exactly<string | null>()(retrySync(peek, { budget }))
+exactly<string | undefined>()(retrySync(peek, { until: (text) => text !== null, fallback: () => undefined }))
+export const generic = <T>(read: () => T): T => retrySync(read)
+// @ts-expect-error too few arguments
+retrySync(pad, ['a'])
+// @ts-expect-error nothing can abort it
+retrySync(peek, { signal: AbortSignal.abort() })
+// @ts-expect-error nor time an attempt out
+retrySync(peek, { attemptTimeout: 5 })
+// @ts-expect-error nor await a hook
+retrySync(peek, { onAttemptFail: async () => true })
+// @ts-expect-error a hook that returns nothing
+retrySync(peek, { onAttemptFail: () => {} })
+
+// wrap
+const client = { url: 'db', query: withRetry(query, shared) }
+exactly<number[]>()(await client.query('select', 1))
+exactly<string | null>()(await withRetry(pad, { fallback: () => null })('a', 2))
+exactly<string>()(await withRetry(peek, { until: (text) => text !== null })())
+exactly<number>()(await withRetry(send, { isCb: true })('hello'))
+exactly<string>()(await withRetry(decode)(new Uint8Array()))
+exactly<Uint8Array>()(await withRetry(decode, { until: (result) => result.length > 0 })('text'))
+export const asFetch: typeof fetch = withRetry(fetch, shared)
+// @ts-expect-error the wrong argument
+client.query(1)
+// @ts-expect-error the wrong this
+withRetry(query)('select')
+// @ts-expect-error no overload takes this
+withRetry(decode)(1)
+// @ts-expect-error an unknown option
+withRetry(pad, { retries: 1 })
+
+// fetch
+exactly<Response>()(await retryFetch('http://localhost/'))
+exactly<Response>()(
+  await retryFetch(new URL('http://localhost/'), null, { ...shared, fetch, statuses: [503] }),
+)
+exactly<Response | null>()(
+  await retryFetch(new Request('http://localhost/'), {}, { until: ({ ok }) => ok, fallback: () => null }),
+)
+export const inPlaceOfFetch: typeof fetch = retryFetch
+// @ts-expect-error options come third
+retryFetch('http://localhost/', { retriesMax: 5 })
+// @ts-expect-error fetch takes no callback
+retryFetch('http://localhost/', {}, { isCb: true })
