@@ -59,7 +59,7 @@ function requestSender(
   let reading: Promise<ArrayBuffer> | undefined
   return async (fetch, signal) => {
     if (!repeatable || request.body === null) return fetch(request, { ...init, signal })
-    // Read once rather than cloned: in Node, collecting a clone can cancel the body of the original.
+    // Read once rather than cloned: every clone tees the stream again, so memory would grow with the attempts.
     reading ??= request.arrayBuffer().catch((cause: unknown) => {
       throw Object.assign(new TypeError('the request body could not be read', { cause }), {
         retryable: false,
