@@ -7,5 +7,5 @@ export default {
   // What the entries share goes into common chunks, so a bundle that imports several holds it once.
   splitting: true,
   // Has Rollup write the CommonJS chunks. The default converter turns `?.` and `??` into slow helper calls.
-  treeshake: true,
+  treeshake: { moduleSideEffects: false },
 }

@@ -38,7 +38,7 @@ function budgetRules(name: string, value: unknown): true | string {
  */
 export function createBudget(config?: BudgetConfig | Unset): Budget {
   const { maxTokens = 100, tokenRatio = 0.1 } = readConfig<{ maxTokens?: number; tokenRatio?: number }>(
-    config,
+    config ?? {},
     budgetRules,
   )
   let tokens = maxTokens

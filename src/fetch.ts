@@ -57,7 +57,7 @@ export async function retryFetch<Fallback = never>(
     methods = METHODS,
     fetch = globalThis.fetch,
     ...settings
-  } = readConfig<FetchSettings>(config, fetchRules)
+  } = readConfig<FetchSettings>(config ?? {}, fetchRules)
   const request = prepareRequest(input, init, methods)
   const signals = [settings.signal, ...request.signals].filter((signal) => signal !== undefined)
   const failing = new Set(statuses)

@@ -15,9 +15,9 @@ export type { WithRetry }
  * ```
  */
 export const withRetry = ((fn: unknown, config?: unknown): unknown => {
-  const template = createCall(fn, [], config)
+  const checked = createCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
-    return run({ ...template, fn: template.fn.bind(this), args })
+    return run(createCall(checked.fn.bind(this), args, checked.settings))
   }
-  return Object.defineProperty(retrying, 'name', { value: template.fn.name })
+  return Object.defineProperty(retrying, 'name', { value: checked.fn.name })
 }) as WithRetry

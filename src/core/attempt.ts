@@ -4,19 +4,19 @@ import { startTimer } from './timer.js'
 
 /** Makes one attempt. It never throws: a failure of any kind is a rejection. */
 export function attempt(call: Call): Promise<unknown> {
-  const { signal, maxTime, attemptTimeout, until } = call.settings
-  if (typeof call.args === 'function' || (signal ?? maxTime ?? attemptTimeout ?? until) !== undefined) {
-    return guardedAttempt(call)
-  }
+  if (call.errors) return supervisedAttempt(call)
+  const { fn, args } = call
   try {
-    return Promise.resolve(invoke(call))
+    const result = args ? fn.apply(undefined, args as unknown[]) : fn()
+    // `Promise.resolve` makes the same test, but V8 does not inline it.
+    return result?.constructor === Promise ? (result as Promise<unknown>) : Promise.resolve(result)
   } catch (error) {
     return Promise.reject(error)
   }
 }
 
 /** An attempt that can be cut short, and whose result `until` judges. */
-async function guardedAttempt(call: Call): Promise<unknown> {
+async function supervisedAttempt(call: Call): Promise<unknown> {
   const { attemptTimeout, until, unref } = call.settings
   const controller = typeof call.args === 'function' ? new AbortController() : undefined
   const interrupted = new Promise((_resolve, reject) => {
@@ -41,11 +41,11 @@ async function guardedAttempt(call: Call): Promise<unknown> {
 
 function invoke(call: Call, signal?: AbortSignal): unknown {
   const { fn, settings } = call
-  const args = argumentsFor(call, signal)
-  if (!settings.isCb) return fn.apply(undefined, args as unknown[])
+  const args = Array.from(argumentsFor(call, signal) ?? [])
+  if (!settings.isCb) return fn(...args)
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
       error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
-    Promise.resolve(fn(...Array.from(args ?? []), callback)).catch(reject)
+    Promise.resolve(fn(...args, callback)).catch(reject)
   })
 }

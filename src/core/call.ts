@@ -29,6 +29,8 @@ export interface Call {
   interruptedBy?: unknown
 }
 
+const NO_SETTINGS: Settings = {}
+
 /** Checks the parameters of a call, whose second may be `args` or `config`. */
 export function createCall(fn: unknown, args: unknown, config: unknown, rules?: Rules): Call {
   if (typeof fn !== 'function') refuse('fn', 'a function', fn)
@@ -40,7 +42,7 @@ export function createCall(fn: unknown, args: unknown, config: unknown, rules?: 
   return {
     fn,
     args,
-    settings: readConfig(config, rules),
+    settings: config == null ? NO_SETTINGS : readConfig(config, rules),
     currentRetry: 0,
     lastDelay: 0,
     delay: 0,

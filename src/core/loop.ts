@@ -11,14 +11,20 @@ const ATTEMPTS_PER_TURN = 100
  * The steps call one another, since one async loop would cost every call a frame and every waiting call its heap.
  */
 export function loop(call: Call): Promise<unknown> {
-  return attempt(call).then(undefined, (error: unknown) => ({
-    // biome-ignore lint/suspicious/noThenProperty: a thenable is handed the means to settle the promise returned here.
-    then(resolve: () => void, reject: () => void): void {
-      call.resolve = resolve
-      call.reject = reject
-      afterFailure(call, error)
+  // `bind` allocates less than a closure.
+  return attempt(call).then(undefined, afterFirstFailure.bind(call))
+}
+
+/** Returns a thenable, which is handed the means to settle the promise that `loop` returned. */
+function afterFirstFailure(this: Call, error: unknown): unknown {
+  return {
+    // biome-ignore lint/suspicious/noThenProperty: see above
+    then: (resolve: () => void, reject: () => void): void => {
+      this.resolve = resolve
+      this.reject = reject
+      afterFailure(this, error)
     },
-  }))
+  }
 }
 
 async function afterFailure(call: Call, error: unknown): Promise<void> {

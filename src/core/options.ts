@@ -20,21 +20,27 @@ export type Settings = { [Name in keyof Options]?: NonNullable<Options[Name]> }
 /** Returns `true` for a good value, and the broken rule for a bad one. Throws for an unknown name. */
 export type Rules = (name: string, value: unknown) => true | string
 
-// A switch, because a table of rules would double the cost of a call that succeeds at once.
+// Switches, because a table of rules would double the cost of a call that succeeds at once. The common options stand
+// apart, so that their function is small enough for V8 to inline.
 export function retryRules(name: string, value: unknown): true | string {
   const isAmount = typeof value === 'number' && value >= 0
-  const isFiniteAmount = isAmount && value < Infinity
   switch (name) {
     case 'retriesMax':
       return (isAmount && Math.floor(value) === value) || 'a whole number >= 0'
     case 'interval':
-      return isFiniteAmount || 'a finite number >= 0'
+      return (isAmount && value < Infinity) || 'a finite number >= 0'
     case 'factor':
-      return (isFiniteAmount && value > 0) || 'a finite number > 0'
+      return (isAmount && value < Infinity && value > 0) || 'a finite number > 0'
     case 'maxBackoff':
     case 'maxTime':
     case 'attemptTimeout':
       return isAmount || 'a number >= 0'
+  }
+  return otherRules(name, value)
+}
+
+function otherRules(name: string, value: unknown): true | string {
+  switch (name) {
     case 'strategy':
       return (
         typeof value === 'function' ||
@@ -43,10 +49,10 @@ export function retryRules(name: string, value: unknown): true | string {
       )
     case 'jitter':
       return (
-        isFiniteAmount ||
         typeof value === 'function' ||
         value === 'full' ||
         value === 'equal' ||
+        retryRules('interval', value) === true ||
         'a finite number >= 0, a function or one of full,equal'
       )
     case 'isCb':
@@ -73,26 +79,34 @@ export function retryRules(name: string, value: unknown): true | string {
 }
 
 /** Copies and checks a config, so that changing it later cannot reach a running call. */
-export function readConfig<Checked = Settings>(config: unknown, rules: Rules = retryRules): Checked {
-  if (config == null) return {} as Checked
+export function readConfig<Checked = Settings>(
+  config: NonNullable<unknown>,
+  rules: Rules = retryRules,
+): Checked {
   if (typeof config !== 'object') refuse('config', 'an object', config)
   const settings: Record<string, unknown> = { ...config }
-
-  // A spread misses inherited options, and the methods and getters of a class.
-  let parent = Object.getPrototypeOf(config)
-  for (; parent && parent !== Object.prototype; parent = Object.getPrototypeOf(parent)) {
-    for (const name of Object.getOwnPropertyNames(parent)) {
-      if (!(name in {})) settings[name] = (config as typeof settings)[name]
-    }
+  // Reading `constructor` first tells V8 the object's shape, which makes the second test free.
+  if (config.constructor !== Object || Object.getPrototypeOf(config) !== Object.prototype) {
+    copyInherited(config as typeof settings, settings)
   }
-
   for (const name in settings) {
-    const value = settings[name]
-    const rule = rules(name, value)
-    if (rule === true) continue
-    if (value == null || (typeof value === 'string' && !value.trim())) settings[name] = undefined
-    else if (typeof value === 'string' && rules(name, +value) === true) settings[name] = +value
-    else refuse(name, rule, value)
+    if (rules(name, settings[name]) !== true) settings[name] = coerce(name, settings[name], rules)
   }
   return settings as Checked
+}
+
+/** Adds what a spread misses: inherited options, and the methods and getters of a class. */
+function copyInherited(config: Record<string, unknown>, settings: Record<string, unknown>): void {
+  for (let source = config; source; source = Object.getPrototypeOf(source)) {
+    for (const name of Object.getOwnPropertyNames(source)) {
+      if (!(name in {})) settings[name] = config[name]
+    }
+  }
+}
+
+/** For a value that broke its rule: an unset one is `undefined`, a numeric string its number, and the rest refused. */
+function coerce(name: string, value: unknown, rules: Rules): number | undefined {
+  if (value == null || (typeof value === 'string' && !value.trim())) return undefined
+  if (typeof value === 'string' && rules(name, +value) === true) return +value
+  return refuse(name, rules(name, value) as string, value)
 }

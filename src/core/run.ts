@@ -4,13 +4,22 @@ import { timeoutError } from './errors.js'
 import { loop, runHook } from './loop.js'
 import { startTimer } from './timer.js'
 
+/** Takes a call to its end, paying only for the options it uses. */
 export function run(call: Call): Promise<unknown> {
-  const { signal, maxTime, budget, onAttemptFail, onRetry, onSuccess, onGiveUp, fallback } = call.settings
-  return typeof call.args === 'function' ||
-    (signal ?? maxTime ?? budget ?? onAttemptFail ?? onRetry ?? onSuccess ?? onGiveUp ?? fallback) !==
-      undefined
-    ? supervise(call)
-    : loop(call)
+  const { settings } = call
+  const needsSupervision =
+    settings.signal ??
+    settings.maxTime ??
+    settings.attemptTimeout ??
+    settings.until ??
+    settings.isCb ??
+    settings.budget ??
+    settings.onSuccess ??
+    settings.onGiveUp ??
+    settings.fallback
+  if (needsSupervision !== undefined || typeof call.args === 'function') return supervise(call)
+  if (settings.onAttemptFail || settings.onRetry) call.startedAt = performance.now()
+  return loop(call)
 }
 
 /** What surrounds the attempts: the signal, the deadline, and the hooks that end a call. */

@@ -1,0 +1,150 @@
+import assert from 'node:assert/strict'
+import { setMaxListeners } from 'node:events'
+import { setImmediate as turn } from 'node:timers/promises'
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
+// Made once, so that the figures are the library's and not those of capturing a stack.
+const error = new Error('down')
+const succeed = async () => 1
+
+function newSignal() {
+  const { signal } = new AbortController()
+  setMaxListeners(Infinity, signal)
+  return signal
+}
+
+function heapUsed() {
+  globalThis.gc()
+  return process.memoryUsage().heapUsed
+}
+
+/** The median ns for each call, over 15 batches of about 10 ms, after a warm-up that sizes them. */
+async function timePerCall(call) {
+  const batch = async (size) => {
+    const start = performance.now()
+    let sum = 0
+    for (let n = 0; n < size; n++) sum += await call(n)
+    const elapsed = performance.now() - start
+    assert.equal(sum, size)
+    return elapsed
+  }
+  let size = 4
+  for (let round = 0; round < 15; round++) size = Math.ceil(size * Math.min(10 / (await batch(size)), 10))
+  const times = []
+  for (let round = 0; round < 15; round++) times.push(((await batch(size)) / size) * 1e6)
+  return median(times)
+}
+
+/** Starts `count` calls whose first attempt fails, and lets them all reach their wait. */
+async function startWaiting(calls, start, makeError = () => error) {
+  let attempts = 0
+  const fail = async () => {
+    attempts++
+    throw makeError()
+  }
+  for (let n = 0; n < calls.length; n++) calls[n] = start(fail)
+  await turn()
+  assert.equal(attempts, calls.length)
+}
+
+const heapPerCall = (makeError) => async (waiting) => {
+  const calls = Array(100_000).fill(null)
+  const before = heapUsed()
+  await startWaiting(calls, waiting, makeError)
+  return (heapUsed() - before) / calls.length
+}
+
+const cpuToStart = (count) => async (abortable) => {
+  const signal = newSignal()
+  const before = process.cpuUsage()
+  await startWaiting(Array(count), (fn) => abortable(fn, signal))
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / 1000
+}
+
+const atOnce = (call) => timePerCall(() => call(succeed))
+
+/** `way` names an entry of libraries.js, and `measure` gets that function. `only` limits a row to one library. */
+export const scenarios = [
+  { name: 'Succeeds at once, no options', unit: 'ns', way: 'defaults', measure: atOnce },
+  { name: '… with fresh options', unit: 'ns', way: 'configured', measure: atOnce },
+  {
+    name: '… with options of 8 shapes',
+    unit: 'ns',
+    way: 'varied',
+    measure: (call) => timePerCall((n) => call(succeed, n)),
+  },
+  { name: '… with `onRetry`', unit: 'ns', way: 'logged', measure: atOnce },
+  { name: '… with `maxTime`', unit: 'ns', way: 'deadline', measure: atOnce },
+  { name: '… with `attemptTimeout`', unit: 'ns', way: 'timeout', measure: atOnce },
+  {
+    name: '… with `signal`',
+    unit: 'ns',
+    way: 'abortable',
+    measure(call) {
+      const signal = newSignal()
+      return timePerCall(() => call(succeed, signal))
+    },
+  },
+  {
+    name: 'Two failures, then success, no wait',
+    unit: 'ns',
+    way: 'immediate',
+    measure(call) {
+      let attempts = 0
+      const everyThird = async () => {
+        if (++attempts % 3) throw error
+        return 1
+      }
+      return timePerCall(() => call(everyThird))
+    },
+  },
+  {
+    name: 'Heap for each of 100,000 waiting calls',
+    unit: 'B',
+    way: 'waiting',
+    rounds: 3,
+    measure: heapPerCall(),
+  },
+  {
+    name: '… each with an Error of its own',
+    unit: 'B',
+    way: 'waiting',
+    rounds: 3,
+    measure: heapPerCall(() => new Error('down')),
+  },
+  {
+    name: 'CPU to start 30,000 waiting calls on one signal',
+    unit: 'ms',
+    way: 'abortable',
+    rounds: 3,
+    measure: cpuToStart(30_000),
+  },
+  {
+    name: '… 300,000',
+    unit: 'ms',
+    way: 'abortable',
+    rounds: 3,
+    only: 'steady-retry',
+    measure: cpuToStart(300_000),
+  },
+  {
+    name: 'Heap growth over a million attempts in one call',
+    unit: 'B',
+    way: 'defaults',
+    rounds: 3,
+    only: 'steady-retry',
+    async measure() {
+      const { retry } = await import('../dist/index.js')
+      let attempts = 0
+      let before
+      const growthAtTheEnd = async () => {
+        if (++attempts === 20_000) before = heapUsed()
+        if (attempts < 1_020_000) throw { attempts }
+        return heapUsed() - before
+      }
+      return retry(growthAtTheEnd, { retriesMax: Infinity, maxTime: 1e9, signal: newSignal(), onRetry() {} })
+    },
+  },
+]
