@@ -15,14 +15,14 @@ const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`)
 function printFigures(label, figures) {
   const best = Math.min(...peers.map((name) => figures[name] ?? Infinity))
   const cells = names.map((name) => (name in figures ? Math.round(figures[name]).toLocaleString('en') : ''))
-  printRow([label, best < Infinity ? (figures['steady-retry'] / best).toFixed(2) : '', ...cells])
+  printRow([label, best < Infinity ? (figures['steady-retry'] / best).toPrecision(3) : '', ...cells])
 }
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`)
 printRow(['scenario', '× best peer', ...names])
 printRow(Array(names.length + 2).fill('---'))
 
-for (const { name, unit, only, rounds = 21 } of scenarios.filter(({ name }) => pattern.test(name))) {
+for (const { name, unit, only, rounds = 31 } of scenarios.filter(({ name }) => pattern.test(name))) {
   const samples = new Map((only ? [only] : names).map((library) => [library, []]))
   // Interleaved, so that a slow spell of the machine falls on all libraries alike.
   for (let round = 0; round < rounds; round++) {

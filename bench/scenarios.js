@@ -115,6 +115,17 @@ export const scenarios = [
     measure: heapPerCall(() => new Error('down')),
   },
   {
+    name: '… all on one signal',
+    unit: 'B',
+    way: 'abortable',
+    rounds: 3,
+    only: 'steady-retry',
+    measure(call) {
+      const signal = newSignal()
+      return heapPerCall()((fn) => call(fn, signal))
+    },
+  },
+  {
     name: 'CPU to start 30,000 waiting calls on one signal',
     unit: 'ms',
     way: 'abortable',

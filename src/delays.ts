@@ -25,8 +25,9 @@ function* generate(settings: Settings): Generator<number, void, unknown> {
   let delay = 0
   for (let currentRetry = 0; currentRetry + 1 < retriesMax; currentRetry++) {
     delay = computeDelay(settings, currentRetry, delay)
-    timeLeft -= delay
-    if (timeLeft <= 0) return
+    if (delay >= timeLeft) return
+    // Timers count whole ms.
+    timeLeft -= Math.floor(delay)
     yield delay
   }
 }

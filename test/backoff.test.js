@@ -58,6 +58,11 @@ test('decorrelated draws between interval and three times the previous wait', as
   assert.deepEqual(await waitsOf({ ...config, maxBackoff: 40 }), [20, 35, 40, 40])
 })
 
+test('decorrelated grows from the previous wait, also at interval 0', async (t) => {
+  draw(t, 0.5, 0.5)
+  assert.deepEqual(await waitsOf({ strategy: 'decorrelated', jitter: (delay) => delay + 10 }), [10, 25])
+})
+
 test('a strategy function gets the attempt, the last wait and the error', async (t) => {
   const strategy = t.mock.fn(({ lastDelay }) => lastDelay + 7)
   assert.deepEqual((await play(() => Promise.reject('down'), { strategy })).waits, [7, 14])

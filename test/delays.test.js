@@ -14,6 +14,7 @@ test('it gives the retriesMax − 1 waits that retry makes', async () => {
 test('it ends where the sum of the waits would reach maxTime', () => {
   assert.deepEqual([...delays({ interval: 10, retriesMax: Infinity, maxTime: 70 })], [10, 20])
   assert.deepEqual([...delays({ interval: 10, retriesMax: Infinity, maxTime: 71 })], [10, 20, 40])
+  assert.deepEqual([...delays({ strategy: () => 1.5, retriesMax: Infinity, maxTime: 3 })], [1.5, 1.5])
 })
 
 test('it is lazy, and each call starts over', (t) => {

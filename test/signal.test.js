@@ -90,6 +90,24 @@ test('an abort raised in fn, a hook or a strategy is noticed without the wait', 
   }
 })
 
+test('after an abort raised in a strategy, onAttemptFail does not run', async () => {
+  const controller = new AbortController()
+  const strategy = () => controller.abort('stop') ?? 10
+  assert.equal((await play(fail, { signal: controller.signal, strategy, onAttemptFail: hang })).error, 'stop')
+})
+
+test('an abort does not reach the signal of an attempt that has already failed', async () => {
+  const controller = new AbortController()
+  const strategy = () => controller.abort() ?? 10
+  const signals = []
+  await play(
+    (signal) => fail(signals.push(signal)),
+    { signal: controller.signal, strategy },
+    ({ signal }) => [signal],
+  )
+  assert.equal(signals[0].aborted, false)
+})
+
 test('of a result and an abort in the same tick, the earlier wins', async () => {
   for (const [order, expected] of [
     [['finish', 'abort'], 'result'],

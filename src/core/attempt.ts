@@ -36,6 +36,7 @@ async function supervisedAttempt(call: Call): Promise<unknown> {
     throw error
   } finally {
     cancelTimeout()
+    call.interrupt = undefined
   }
 }
 

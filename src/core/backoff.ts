@@ -54,7 +54,7 @@ export function computeDelay(
     delay = checkDelay('strategy', strategy({ currentRetry, lastDelay, error }), error, settings.maxBackoff)
   } else {
     // Growth overflows in a long run. It must give neither Infinity nor, with a zero interval, NaN.
-    const grown = interval && strategies[strategy](interval, currentRetry, factor, lastDelay)
+    const grown = strategies[strategy](interval, currentRetry, factor, lastDelay) || 0
     delay = Math.min(grown, strategy === 'constant' ? grown : maxBackoff, Number.MAX_SAFE_INTEGER)
   }
 

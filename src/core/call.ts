@@ -24,7 +24,7 @@ export interface Call {
   resolve?: (result: unknown) => void
   reject?: (error: unknown) => void
   /** Cuts short the attempt, hook or wait that is running. */
-  interrupt?: (cause: unknown) => void
+  interrupt?: ((cause: unknown) => void) | undefined
   /** What `signal` or `maxTime` interrupted the call with. */
   interruptedBy?: unknown
 }

@@ -39,9 +39,14 @@ export function* decide(call: Call, error: unknown): Generator<() => unknown, Gi
   const asked = (typeof retryAfterMs === 'number' && retryAfterMs) || 0
   call.delay = Math.max(computeDelay(settings, currentRetry, lastDelay, error), asked)
 
-  if (onAttemptFail && !(yield () => onAttemptFail(info()))) return reasonToStop(call, 0) ?? 'onAttemptFail'
-  if (asked > effective.maxBackoff) return reasonToStop(call, 0) ?? 'maxBackoff'
-  if (reasonToStop(call, call.delay)) return reasonToStop(call, call.delay)
+  // A strategy, a jitter function or a hook may itself have aborted the call, or used up its time.
+  if (reasonToStop(call, 0)) return reasonToStop(call, 0)
+  const approved = !onAttemptFail || (yield () => onAttemptFail(info()))
+  if (reasonToStop(call, 0)) return reasonToStop(call, 0)
+  if (!approved) return 'onAttemptFail'
+
+  if (asked > effective.maxBackoff) return 'maxBackoff'
+  if (reasonToStop(call, call.delay)) return 'maxTime'
   if (budget && !budget.allowsRetry()) return 'budget'
 
   if (onRetry) yield () => onRetry(info())
