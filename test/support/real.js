@@ -42,6 +42,12 @@ export const silence = () => {}
 export const answer = (status, body, headers) => (_request, response) =>
   response.writeHead(status, headers).end(body)
 
+export const endless = (status) => (_request, response) => {
+  response.writeHead(status).write('start')
+  const timer = setInterval(() => response.write('more'), 5)
+  response.on('close', () => clearInterval(timer))
+}
+
 /** Runs a module in a process of its own, with `retry` imported. Rejects unless that exits by itself, with 0. */
 export async function inChild(source) {
   const flags = ['--import', 'tsx', '--expose-gc', '--input-type=module']

@@ -1,0 +1,1 @@
+require('./fake-timers.cjs')(require('steady-retry'), jest, { test, expect })
