@@ -1,5 +1,6 @@
 import { refuse } from './core/errors.js'
-import { type Ledger, readConfig, retryRules } from './core/options.js'
+import { type Ledger, readConfig } from './core/options.js'
+import { retryRules } from './core/rules.js'
 import type { Budget, Unset } from './types/config.js'
 
 export type { Budget }

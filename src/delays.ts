@@ -1,6 +1,7 @@
 import { computeDelay, withDefaults } from './core/backoff.js'
 import { refuse } from './core/errors.js'
-import { readConfig, retryRules, type Settings } from './core/options.js'
+import { readConfig, type Settings } from './core/options.js'
+import { retryRules } from './core/rules.js'
 import type { BackoffConfig, Unset } from './types/config.js'
 
 export type { BackoffConfig }

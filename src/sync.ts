@@ -1,8 +1,8 @@
 import { block } from './core/block.js'
-import { argumentsFor, type Call, createCall, duration, giveUpInfo } from './core/call.js'
+import { argumentsFor, type Call, createCall, giveUpInfo, successInfo } from './core/call.js'
 import { advance, decide } from './core/decide.js'
 import { refuse, untilError } from './core/errors.js'
-import { retryRules } from './core/options.js'
+import { retryRules } from './core/rules.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
 
 export type { RetrySync, SyncConfig }
@@ -34,11 +34,7 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
     const outcome = attempt(call)
     if ('result' in outcome) {
       settings.budget?.earn()
-      settings.onSuccess?.({
-        result: outcome.result,
-        currentRetry: call.currentRetry,
-        duration: duration(call),
-      })
+      settings.onSuccess?.(successInfo(call, outcome.result))
       return outcome.result
     }
     const decisions = decide(call, outcome.error)
@@ -51,8 +47,7 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
 }) as RetrySync
 
 function syncRules(name: string, value: unknown): true | string {
-  const isDefault = value === false && retryRules(name, value) === true
-  return ASYNC_OPTIONS.includes(name) && !isDefault ? 'left out of retrySync' : retryRules(name, value)
+  return ASYNC_OPTIONS.includes(name) && value !== false ? 'left out of retrySync' : retryRules(name, value)
 }
 
 function attempt(call: Call): { result: unknown } | { error: unknown } {

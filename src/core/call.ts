@@ -1,6 +1,7 @@
-import type { AttemptInfo, GiveUpInfo, GiveUpReason } from '../types/info.js'
+import type { AttemptInfo, GiveUpInfo, GiveUpReason, SuccessInfo } from '../types/info.js'
 import { refuse } from './errors.js'
-import { type Rules, readConfig, type Settings } from './options.js'
+import { readConfig, type Settings } from './options.js'
+import type { Rules } from './rules.js'
 
 type List = ArrayLike<unknown> | null | undefined
 
@@ -15,8 +16,9 @@ export interface Call {
   delay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
   timed: number
-  /** Kept only if something can ask for them, so that other calls read no clock and hold no error. */
+  /** Set only if a hook or a deadline can ask for the duration. */
   startedAt?: number
+  /** The latest failures. Only a supervised call has them, so that the rest hold no error while they wait. */
   errors?: unknown[]
   /** Set when the call gives up. An error without it comes from a hook. */
   reason?: GiveUpReason | undefined
@@ -65,6 +67,10 @@ export function argumentsFor({ args, currentRetry, lastDelay, errors }: Call, si
 
 export function duration(call: Call): number {
   return Math.max(performance.now() - (call.startedAt as number), call.timed)
+}
+
+export function successInfo(call: Call, result: unknown): SuccessInfo {
+  return { result, currentRetry: call.currentRetry, duration: duration(call) }
 }
 
 export function giveUpInfo(call: Call, error: unknown): GiveUpInfo {

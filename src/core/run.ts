@@ -1,5 +1,5 @@
 import { onAbort } from './abort.js'
-import { type Call, duration, giveUpInfo } from './call.js'
+import { type Call, giveUpInfo, successInfo } from './call.js'
 import { timeoutError } from './errors.js'
 import { loop, runHook } from './loop.js'
 import { startTimer } from './timer.js'
@@ -24,22 +24,19 @@ export function run(call: Call): Promise<unknown> {
 
 /** What surrounds the attempts: the signal, the deadline, and the hooks that end a call. */
 async function supervise(call: Call): Promise<unknown> {
-  const { signal, maxTime, maxTimeError, unref, budget, onSuccess, onGiveUp, fallback } = call.settings
+  const { signal, maxTime, maxTimeError, unref, budget, onSuccess } = call.settings
   const interrupt = (cause: unknown): void => {
     call.interruptedBy = cause
     call.interrupt?.(cause)
   }
+  const expire = (): void => {
+    call.timed = maxTime as number
+    interrupt(timeoutError(maxTimeError ?? `maxTime of ${maxTime} ms has passed`))
+  }
   call.startedAt = performance.now()
   call.errors = []
   const stopListening = signal && onAbort(signal, interrupt)
-  const cancelDeadline = startTimer(
-    () => {
-      call.timed = maxTime as number
-      interrupt(timeoutError(maxTimeError ?? `maxTime of ${maxTime} ms has passed`))
-    },
-    maxTime,
-    unref,
-  )
+  const cancelDeadline = startTimer(expire, maxTime, unref)
   try {
     if (signal?.aborted) {
       call.reason = 'signal'
@@ -48,23 +45,24 @@ async function supervise(call: Call): Promise<unknown> {
     const result = await loop(call)
     cancelDeadline()
     budget?.earn()
-    if (onSuccess)
-      await runHook(call, () =>
-        onSuccess({ result, currentRetry: call.currentRetry, duration: duration(call) }),
-      )
+    if (onSuccess) await runHook(call, () => onSuccess(successInfo(call, result)))
     return result
-  } catch (thrown) {
+  } catch (error) {
     cancelDeadline()
-    if (!call.reason) throw thrown
-    const error = signal?.aborted ? signal.reason : call.errors.length ? call.errors.at(-1) : thrown
-    const info = giveUpInfo(call, error)
-    if (onGiveUp) await runHook(call, () => onGiveUp(info))
-    if (signal?.aborted) throw signal.reason
-    if (!fallback) throw error
-    const result = await runHook(call, () => fallback(info))
-    if (signal?.aborted) throw signal.reason
-    return result
+    if (!call.reason) throw error
+    return await giveUp(call, call.errors.length ? call.errors.at(-1) : error)
   } finally {
     stopListening?.()
   }
+}
+
+async function giveUp(call: Call, error: unknown): Promise<unknown> {
+  const { signal, onGiveUp, fallback } = call.settings
+  const info = giveUpInfo(call, signal?.aborted ? signal.reason : error)
+  if (onGiveUp) await runHook(call, () => onGiveUp(info))
+  if (signal?.aborted) throw signal.reason
+  if (!fallback) throw error
+  const result = await runHook(call, () => fallback(info))
+  if (signal?.aborted) throw signal.reason
+  return result
 }

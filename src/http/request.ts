@@ -34,20 +34,16 @@ export function prepareRequest(
     request.headers.has('idempotency-key') ||
     methods.some((method) => method.toUpperCase() === request.method.toUpperCase())
   const repeatable = isSafe && !isStream && /^https?:/.test(request.url)
+  const signals = [initSignal, given?.signal]
 
-  const url = String(input)
-  const send = given
-    ? requestSender(
-        request,
-        {
-          ...init,
-          referrer: init.referrer ?? given.referrer,
-          referrerPolicy: init.referrerPolicy ?? given.referrerPolicy,
-        },
-        repeatable,
-      )
-    : (fetch: Fetch, signal: AbortSignal) => fetch(url, { ...init, signal })
-  return { repeatable, signals: [initSignal, given?.signal], send }
+  if (!given) {
+    const url = String(input)
+    return { repeatable, signals, send: (fetch, signal) => fetch(url, { ...init, signal }) }
+  }
+  // Any `init` resets these two, and there is always one here, for the signal.
+  init.referrer ??= given.referrer
+  init.referrerPolicy ??= given.referrerPolicy
+  return { repeatable, signals, send: requestSender(request, init, repeatable) }
 }
 
 /** Sends a Request, whose body and headers already hold those of `init`. */

@@ -1,0 +1,20 @@
+import type { RetryConfig, Unset } from './config.js'
+
+/**
+ * The options of `retryFetch`: those of `retry` and three more. The defaults differ in `interval: 250`,
+ * `jitter: 'equal'` and `maxBackoff: 60_000`.
+ */
+export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response, Fallback>, 'isCb'> {
+  /**
+   * The statuses to retry.
+   * @default [408, 429, 500, 502, 503, 504]
+   */
+  statuses?: readonly number[] | Unset
+  /**
+   * The methods to retry, in any letter case. A request with an `Idempotency-Key` header is retried whatever its method.
+   * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
+   */
+  methods?: readonly string[] | Unset
+  /** Replaces the global `fetch`. */
+  fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | Unset
+}
