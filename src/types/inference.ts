@@ -2,8 +2,9 @@ import type { Unset } from './config.js'
 import type { AttemptInfo } from './info.js'
 
 /** What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. */
-export type Outcome<Result, Fallback, Narrowed> =
-  ([NoInfer<Narrowed>] extends [never] ? Result : Awaited<NoInfer<Narrowed>>) | Awaited<NoInfer<Fallback>>
+export type Outcome<Result, Fallback, Narrowed> = [NoInfer<Narrowed>] extends [never]
+  ? Result | Awaited<NoInfer<Fallback>>
+  : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
 
 /** The arguments of every attempt, or a function that makes them anew for each. */
 export type Arguments<Params extends readonly unknown[]> =
@@ -49,7 +50,7 @@ export type Overloaded<Fn> = Fn extends (...args: infer Params) => infer Result
   : never
 
 /** One overload as a caller sees it: under `isCb`, without its callback and with what that delivers. */
-type AsCalled<Overload, Mode> = Mode extends true | 'all'
+export type AsCalled<Overload, Mode> = Mode extends true | 'all'
   ? Overload extends [infer Params, unknown]
     ? Required<Params> extends [...infer Leading, infer Last]
       ? NonNullable<Last> extends (error: never, ...values: infer Values) => unknown

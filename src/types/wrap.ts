@@ -1,18 +1,24 @@
 import type { CallbackConfig, RetryConfig, Unset } from './config.js'
-import type { ArgumentsOf, Callback, Delivered, Outcome, Overloaded, ResultOf } from './inference.js'
+import type {
+  ArgumentsOf,
+  AsCalled,
+  Callback,
+  Delivered,
+  Outcome,
+  Overloaded,
+  Overloads,
+  ResultOf,
+} from './inference.js'
 
 /** The ways to call `withRetry`. */
 export interface WithRetry {
-  /** An overloaded function, with or without a callback: the arguments of each call pick the overload. */
+  /** An overloaded function, with or without a callback: the result has the same overloads. */
   <Fn, Fallback = never, Mode extends boolean | 'all' = false>(
     fn: Fn & Overloaded<Fn>,
     config?:
       | (Omit<RetryConfig<NoInfer<ResultOfAny<Fn, Mode>>, Fallback>, 'isCb'> & { isCb?: Mode | Unset })
       | Unset,
-  ): <const Args extends ArgumentsOf<Fn, Mode>>(
-    this: ThisParameterType<Fn>,
-    ...args: Args
-  ) => Promise<Outcome<ResultOf<Fn, Args, Mode>, Fallback, never>>
+  ): Wrapped<Overloads<Fn>, ThisParameterType<Fn>, Mode, Fallback>
 
   /** A function that returns its result. */
   <Result, Params extends unknown[], This, Fallback = never, Narrowed extends Awaited<Result> = never>(
@@ -38,3 +44,13 @@ export interface WithRetry {
 type ResultOfAny<Fn, Mode, Args = ArgumentsOf<Fn, Mode>> = Args extends unknown
   ? ResultOf<Fn, Args, Mode>
   : never
+
+/** Each overload with a promise for its result. Spelled out, so that a user's declaration files can name it. */
+type Wrapped<All, This, Mode, Fallback> = All extends [infer First, ...infer Others]
+  ? ([AsCalled<First, Mode>] extends [never]
+      ? unknown
+      : AsCalled<First, Mode> extends [infer Params extends unknown[], infer Result]
+        ? (this: This, ...args: Params) => Promise<Awaited<Result> | Awaited<Fallback>>
+        : unknown) &
+      Wrapped<Others, This, Mode, Fallback>
+  : unknown

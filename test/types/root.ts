@@ -152,3 +152,18 @@ retry(add, [1, 2], { interval: 1, retries: 10 })
 retry(poll, { strategy: 'cubic' })
 // @ts-expect-error the types say number
 retry(poll, { interval: '5' })
+
+// Loosely typed and generic functions
+// biome-ignore lint/suspicious/noExplicitAny: the subject
+declare const untyped: any
+declare function pick<T>(list: T[]): Promise<T>
+declare function pick<T>(list: T[], count: number): Promise<T[]>
+declare function first<T>(list: T[]): Promise<T>
+retry(untyped)
+retry(untyped, [1, 'a'], untyped)
+retry(untyped, [1], { isCb: true })
+exactly<number>()(await retry(add, untyped))
+exactly<Job>()(await retry(poll, untyped))
+exactly<number>()(await retry(first, [[1, 2]]))
+exactly<unknown[]>()(await retry(pick, [[1, 2], 1]))
+exactly<number[]>()(await retry(() => pick([1, 2], 1)))

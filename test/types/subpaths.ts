@@ -51,6 +51,7 @@ exactly<string>()(await withRetry(peek, { until: (text) => text !== null })())
 exactly<number>()(await withRetry(send, { isCb: true })('hello'))
 exactly<string>()(await withRetry(decode)(new Uint8Array()))
 exactly<Uint8Array>()(await withRetry(decode, { until: (result) => result.length > 0 })('text'))
+export const nameable = [withRetry(decode), withRetry(pad, { fallback: () => null }), budget, retry, delays()]
 export const asFetch: typeof fetch = withRetry(fetch, shared)
 // @ts-expect-error the wrong argument
 client.query(1)
