@@ -34,7 +34,7 @@ function budgetRules(name: string, value: unknown): true | string {
  * @example
  * ```ts
  * const budget = createBudget()
- * await retry(() => db.query(sql), { budget })
+ * await retry(() => db.query('select 1'), { budget })
  * ```
  */
 export function createBudget(config?: BudgetConfig | Unset): Budget {

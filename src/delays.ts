@@ -13,7 +13,7 @@ export type { BackoffConfig }
  * @throws TypeError for a bad `config`, at once.
  * @example
  * ```ts
- * [...delays({ strategy: 'fibonacci', interval: 10, retriesMax: 6 })] // [10, 10, 20, 30, 50]
+ * console.log(...delays({ strategy: 'fibonacci', interval: 10, retriesMax: 6 })) // → 10 10 20 30 50
  * ```
  */
 export function delays(config?: BackoffConfig | Unset): Generator<number, void, unknown> {

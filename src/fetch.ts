@@ -17,7 +17,7 @@ export type { FetchConfig }
  *
  * @example
  * ```ts
- * const response = await retryFetch(url, { headers }, { attemptTimeout: 5_000 })
+ * const response = await retryFetch(url, { method: 'GET' }, { attemptTimeout: 5_000 })
  * ```
  */
 export async function retryFetch<Fallback = never>(

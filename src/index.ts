@@ -21,7 +21,7 @@ export type { Retry }
  *
  * @example
  * ```ts
- * await retry(() => db.connect(), { retriesMax: 5, interval: 100 })
+ * await retry(() => db.query('select 1'), { retriesMax: 5, interval: 100 })
  * await retry(fetch, ({ signal }) => [url, { signal }], { attemptTimeout: 2_000 })
  * ```
  */

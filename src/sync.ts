@@ -17,7 +17,7 @@ const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] 
  * and for a wait on a thread that may not block.
  * @example
  * ```ts
- * const lock = retrySync(fs.openSync, ['app.lock', 'wx'], { retriesMax: 10, interval: 20 })
+ * retrySync(fs.renameSync, ['a.txt', 'b.txt'], { retriesMax: 10, interval: 20 })
  * ```
  */
 export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unknown => {

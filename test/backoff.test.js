@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict'
+import { readFileSync } from 'node:fs'
 import { test } from 'node:test'
 import retry from '../src/index.ts'
 import { fail, play, waitsOf } from './support/time.js'
 
+const page = readFileSync(new URL('../docs/backoff.md', import.meta.url), 'utf8')
 const ALMOST_ONE = 1 - 2 ** -40
 const sequences = {
   exponential: [10, 20, 40, 80, 160],
@@ -18,7 +20,8 @@ function draw(t, ...values) {
 }
 
 for (const [strategy, waits] of Object.entries(sequences)) {
-  test(`${strategy} waits ${waits.join(' ')}`, async () => {
+  test(`${strategy} waits ${waits.join(' ')}, as the docs say`, async () => {
+    assert.match(page, new RegExp(`^\\| \`'${strategy}'\` .* \\| ${waits.join(' ')} \\|$`, 'm'))
     assert.deepEqual(await waitsOf({ strategy, interval: 10, retriesMax: waits.length + 1 }), waits)
   })
 }

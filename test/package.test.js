@@ -3,6 +3,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'nod
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync } from 'esbuild'
+import { readExamples } from './examples/read.js'
 import { installPackage } from './support/install.js'
 import { exec, root, temporaryFolder } from './support/real.js'
 
@@ -72,7 +73,7 @@ test('the packed package', async (t) => {
   })
 
   await t.test('passes the type tests with the DOM lib alone', async () => {
-    const options = { module: 'preserve', lib: ['es2022', 'dom'], noEmit: true }
+    const options = { module: 'preserve', lib: ['es2022', 'dom'], declaration: true, noEmit: true }
     assert.equal(await compile(options, { include: ['types'], exclude: ['types/node.ts'] }), '')
   })
 
@@ -124,6 +125,27 @@ test('the packed package', async (t) => {
         assert.equal(everything.match(new RegExp(`function\\*? ${name}\\d*\\(`, 'g')).length, 1, name)
       }
     }
+  })
+
+  await t.test('compiles and runs every example in the docs', async () => {
+    const examples = readExamples()
+    assert.ok(examples.length > 20)
+    mkdirSync(join(app, 'examples'))
+    cpSync(join(root, 'test/examples/scope.ts'), join(app, 'examples/scope.ts'))
+    for (const { name, source } of examples) write(`examples/${name}.ts`, source)
+    await compile({ module: 'nodenext', lib: ['es2022'], types: ['node'] }, { include: ['examples'] })
+    for (const { name, prints } of examples) {
+      const output = await run(process.execPath, `examples/${name}.js`)
+      if (prints.length) assert.deepEqual(output.split('\n'), prints, name)
+    }
+  })
+
+  await t.test('draws the chart that the docs show', async () => {
+    cpSync(join(root, 'docs/draw-backoff.js'), join(app, 'draw.js'))
+    assert.equal(
+      await run(process.execPath, 'draw.js'),
+      readFileSync(join(root, 'docs/backoff.svg'), 'utf8').trim(),
+    )
   })
 
   await t.test('runs the demo', async () => {

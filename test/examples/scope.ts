@@ -1,0 +1,86 @@
+// What a fragment in the docs may take for granted: the library, and stand-ins that fail before they work.
+import { once } from 'node:events'
+import fs from 'node:fs'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { text } from 'node:stream/consumers'
+import { setTimeout as sleep } from 'node:timers/promises'
+import retry from 'steady-retry'
+import { createBudget } from 'steady-retry/budget'
+import { delays } from 'steady-retry/delays'
+import { retryFetch } from 'steady-retry/fetch'
+import { retrySync } from 'steady-retry/sync'
+import { withRetry } from 'steady-retry/wrap'
+
+export {
+  api,
+  auth,
+  connect,
+  createBudget,
+  db,
+  delays,
+  fs,
+  HttpError,
+  loadUser,
+  retry,
+  retryFetch,
+  retrySync,
+  shutdown,
+  sleep,
+  url,
+  withRetry,
+}
+
+fs.writeFileSync('a.txt', 'hello')
+
+let requests = 0
+const server = createServer(async (request, response) => {
+  const body = await text(request)
+  response.writeHead(requests++ ? 200 : 503, { Connection: 'close' }).end(body || 'hello')
+})
+await once(server.listen(0, '127.0.0.1').unref(), 'listening')
+const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`
+
+class HttpError extends Error {
+  constructor(readonly status: number) {
+    super(`HTTP ${status}`)
+  }
+}
+
+const db = {
+  queries: 0,
+  async query(_sql: string) {
+    if (this.queries++ < 2) throw new Error('connection reset')
+    return [1]
+  },
+}
+
+const loadUser = async (id: number) => ({ id, rows: await db.query('select') })
+
+type Job = { state: 'running' } | { state: 'done'; output: string }
+let calls = 0
+const api = {
+  getJob: async (_id: number): Promise<Job> =>
+    calls++ ? { state: 'done', output: 'report.pdf' } : { state: 'running' },
+  async getOrder(_id: number): Promise<string> {
+    throw new HttpError(calls++ ? 404 : 503)
+  },
+  async getProfile(token: string) {
+    if (token !== 'fresh') throw new HttpError(401)
+    return 'profile'
+  },
+  async upload(stream: NodeJS.ReadableStream) {
+    const body = await text(stream)
+    if (!calls++) throw new HttpError(503)
+    return `stored ${body.length} bytes`
+  },
+}
+
+const auth = { token: async () => 'stale', refresh: async () => 'fresh' }
+
+/** Every other try connects, and the second connection ends with a shutdown. */
+const shutdown = new AbortController()
+async function connect() {
+  if (calls++ % 2 === 0) throw new Error('refused')
+  return { closed: sleep(1).then(() => calls === 4 && shutdown.abort()) }
+}
