@@ -4,12 +4,13 @@ import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { gzippedSize } from './gzipped-size.js'
 import { baselines, libraries } from './libraries.js'
-import { median, scenarios } from './scenarios.js'
+import { scenarios } from './scenarios.js'
 
 const pattern = new RegExp(process.argv[2] ?? '')
 const names = Object.keys(libraries)
 const peers = names.slice(1).filter((name) => !baselines.includes(name))
 const worker = fileURLToPath(new URL('measure.js', import.meta.url))
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`)
 
 function printFigures(label, figures) {

@@ -2,8 +2,6 @@ import assert from 'node:assert/strict'
 import { setMaxListeners } from 'node:events'
 import { setImmediate as turn } from 'node:timers/promises'
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
-
 // Made once, so that the figures are the library's and not those of capturing a stack.
 const error = new Error('down')
 const succeed = async () => 1
@@ -19,7 +17,10 @@ function heapUsed() {
   return process.memoryUsage().heapUsed
 }
 
-/** The median ns for each call, over 15 batches of about 10 ms, after a warm-up that sizes them. */
+/**
+ * The mean ns for each call, over 60 batches of about 10 ms, after a warm-up that sizes them. A shared machine switches
+ * between a fast and a slow state, and a median of short batches would land in one or the other by chance.
+ */
 async function timePerCall(call) {
   const batch = async (size) => {
     const start = performance.now()
@@ -31,9 +32,9 @@ async function timePerCall(call) {
   }
   let size = 4
   for (let round = 0; round < 15; round++) size = Math.ceil(size * Math.min(10 / (await batch(size)), 10))
-  const times = []
-  for (let round = 0; round < 15; round++) times.push(((await batch(size)) / size) * 1e6)
-  return median(times)
+  let total = 0
+  for (let round = 0; round < 60; round++) total += await batch(size)
+  return (total / (60 * size)) * 1e6
 }
 
 /** Starts `count` calls whose first attempt fails, and lets them all reach their wait. */
