@@ -1,7 +1,8 @@
 import { refuse } from '../core/errors.js'
 import { readConfig } from '../core/options.js'
+import type { FetchConfig } from '../types/fetch.js'
 
-export type Fetch = (input: string | Request, init: RequestInit) => Promise<Response>
+export type Fetch = NonNullable<FetchConfig['fetch']>
 
 /** A request that has been checked, and is safe from later changes to what it was made of. */
 export interface PreparedRequest {
