@@ -4,6 +4,7 @@ import { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { test } from 'node:test'
 import { retryFetch } from '../src/fetch.ts'
+import { steadyGrowth, withHeap } from './support/heap.js'
 import { answer, endless, inChild, reset, serve, silence } from './support/real.js'
 import { fail, onFakeTime, sleep } from './support/time.js'
 
@@ -352,18 +353,21 @@ test("garbage collection loses neither a Request's body nor its signal", async (
 
 test('memory stays flat over many requests on one long-lived signal', async (t) => {
   const { url } = await serve(t, ok)
-  const output = await inChild(`${collecting}
+  const output = await withHeap(`${collecting}
     const heapAfter = async (requests, fetch) => {
       for (let sent = 0; sent < requests; sent++) await (await retryFetch('${url}', { signal }, { fetch })).text()
       await collect()
-      return process.memoryUsage().heapUsed
+      return heapUsed()
     }
     await heapAfter(300)
     const listeners = getEventListeners(signal, 'abort').length
     const local = async () => new Response('ok')
-    const before = await heapAfter(5000, local)
-    console.log(JSON.stringify([listeners, (await heapAfter(5000, local)) - before]))`)
-  const [listeners, growth] = JSON.parse(output)
+    const heap = []
+    while (heap.length < 4) heap.push(await heapAfter(5000, local))
+    console.log(JSON.stringify([listeners, heap]))`)
+  const [listeners, heap] = JSON.parse(output)
+  const growth = steadyGrowth(heap)
+  t.diagnostic(`${growth} B for each 5,000 requests`)
   assert.equal(listeners, 0)
-  assert.ok(growth < 200_000, `5,000 requests grew the heap by ${growth} B`)
+  assert.ok(growth < 20_000, `the heap held ${heap.join(', ')} B`)
 })

@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { stat } from 'node:fs'
 import { test } from 'node:test'
 import retry from '../src/index.ts'
+import { steadyGrowth, withHeap } from './support/heap.js'
 import { hideGlobal, inChild } from './support/real.js'
 import { fail, flaky, hang, onFakeTime, sleep } from './support/time.js'
 
@@ -31,24 +32,25 @@ for (const where of ['with', 'without']) {
   })
 }
 
-test('memory is flat in the number of attempts', async () => {
-  const growth = await inChild(`
-    for (const options of [{}, { maxTime: 1e9, signal: new AbortController().signal, onRetry() {}, onGiveUp() {} }]) {
+for (const [kind, options] of Object.entries({
+  plain: '',
+  supervised: 'maxTime: 1e9, signal: new AbortController().signal, onRetry() {}, onGiveUp() {}',
+})) {
+  test(`memory is flat in the number of attempts of a ${kind} call`, async (t) => {
+    const output = await withHeap(`
       const heap = []
       let calls = 0
       await retry(() => {
-        if (++calls % 100_000 === 10_000) {
-          gc()
-          heap.push(process.memoryUsage().heapUsed)
-        }
-        if (heap.length < 2) throw { calls }
-      }, { ...options, retriesMax: Number.MAX_SAFE_INTEGER })
-      console.log(heap[1] - heap[0])
-    }`)
-  const figures = growth.split('\n').map(Number)
-  assert.equal(figures.length, 2)
-  for (const bytes of figures) assert.ok(bytes < 400_000, `100,000 attempts grew the heap by ${bytes} B`)
-})
+        if (++calls % 100_000 === 10_000) heap.push(heapUsed())
+        if (heap.length < 4) throw { calls }
+      }, { retriesMax: Number.MAX_SAFE_INTEGER, ${options} })
+      console.log(JSON.stringify(heap))`)
+    const heap = JSON.parse(output)
+    const growth = steadyGrowth(heap)
+    t.diagnostic(`${growth} B for each 100,000 attempts`)
+    assert.ok(growth < 20_000, `the heap held ${heap.join(', ')} B`)
+  })
+}
 
 test('AsyncLocalStorage context holds in each attempt and hook, whoever fires the timer or aborts', async () => {
   const storage = new AsyncLocalStorage()

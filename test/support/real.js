@@ -49,8 +49,8 @@ export const endless = (status) => (_request, response) => {
 }
 
 /** Runs a module in a process of its own, with `retry` imported. Rejects unless that exits by itself, with 0. */
-export async function inChild(source) {
-  const flags = ['--import', 'tsx', '--expose-gc', '--input-type=module']
+export async function inChild(source, extraFlags = []) {
+  const flags = ['--import', 'tsx', '--expose-gc', '--input-type=module', ...extraFlags]
   const module = `import retry from './src/index.ts'\n${source}`
   const { stdout, stderr } = await exec(process.execPath, [...flags, '-e', module], {
     cwd: root,
