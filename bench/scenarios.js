@@ -13,6 +13,8 @@ function newSignal() {
 }
 
 function heapUsed() {
+  // Some garbage takes two collections to go.
+  globalThis.gc()
   globalThis.gc()
   return process.memoryUsage().heapUsed
 }
