@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { setMaxListeners } from 'node:events'
 import { setImmediate as turn } from 'node:timers/promises'
+import { heapUsed } from './heap-used.js'
 
 // Made once, so that the figures are the library's and not those of capturing a stack.
 const error = new Error('down')
@@ -10,13 +11,6 @@ function newSignal() {
   const { signal } = new AbortController()
   setMaxListeners(Infinity, signal)
   return signal
-}
-
-function heapUsed() {
-  // Some garbage takes two collections to go.
-  globalThis.gc()
-  globalThis.gc()
-  return process.memoryUsage().heapUsed
 }
 
 /**

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { test } from 'node:test'
 import { retryFetch } from '../src/fetch.ts'
-import { steadyGrowth, withHeap } from './support/heap.js'
+import { assertFlat, withHeap } from './support/heap.js'
 import { answer, endless, inChild, reset, serve, silence } from './support/real.js'
 import { fail, onFakeTime, sleep } from './support/time.js'
 
@@ -366,8 +366,6 @@ test('memory stays flat over many requests on one long-lived signal', async (t) 
     while (heap.length < 4) heap.push(await heapAfter(5000, local))
     console.log(JSON.stringify([listeners, heap]))`)
   const [listeners, heap] = JSON.parse(output)
-  const growth = steadyGrowth(heap)
-  t.diagnostic(`${growth} B for each 5,000 requests`)
   assert.equal(listeners, 0)
-  assert.ok(growth < 20_000, `the heap held ${heap.join(', ')} B`)
+  assertFlat(t, heap)
 })

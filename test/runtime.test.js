@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { stat } from 'node:fs'
 import { test } from 'node:test'
 import retry from '../src/index.ts'
-import { steadyGrowth, withHeap } from './support/heap.js'
+import { assertFlat, withHeap } from './support/heap.js'
 import { hideGlobal, inChild } from './support/real.js'
 import { fail, flaky, hang, onFakeTime, sleep } from './support/time.js'
 
@@ -45,10 +45,7 @@ for (const [kind, options] of Object.entries({
         if (heap.length < 4) throw { calls }
       }, { retriesMax: Number.MAX_SAFE_INTEGER, ${options} })
       console.log(JSON.stringify(heap))`)
-    const heap = JSON.parse(output)
-    const growth = steadyGrowth(heap)
-    t.diagnostic(`${growth} B for each 100,000 attempts`)
-    assert.ok(growth < 20_000, `the heap held ${heap.join(', ')} B`)
+    assertFlat(t, JSON.parse(output))
   })
 }
 
