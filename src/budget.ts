@@ -1,7 +1,9 @@
 import { refuse } from './core/errors.js'
-import { type Ledger, readConfig } from './core/options.js'
+import { readConfig } from './core/options.js'
 import { retryRules } from './core/rules.js'
-import type { Budget, Unset } from './types/config.js'
+import type { Ledger } from './core/settings.js'
+import type { Budget } from './types/config.js'
+import type { Unset } from './types/values.js'
 
 export type { Budget }
 

@@ -1,8 +1,10 @@
 import { computeDelay, withDefaults } from './core/backoff.js'
 import { refuse } from './core/errors.js'
-import { readConfig, type Settings } from './core/options.js'
+import { readConfig } from './core/options.js'
 import { retryRules } from './core/rules.js'
-import type { BackoffConfig, Unset } from './types/config.js'
+import type { Settings } from './core/settings.js'
+import type { BackoffConfig } from './types/backoff.js'
+import type { Unset } from './types/values.js'
 
 export type { BackoffConfig }
 

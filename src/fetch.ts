@@ -1,13 +1,13 @@
-import { createCall } from './core/call.js'
-import { run } from './core/run.js'
+import { readCall } from './core/call.js'
+import { run } from './core/loop.js'
 import { readFetchConfig } from './http/options.js'
 import { prepareRequest } from './http/request.js'
 import { Responses, release } from './http/responses.js'
 import { retryAfterMs } from './http/retry-after.js'
 import { follow } from './http/signals.js'
-import type { Unset } from './types/config.js'
 import type { FetchConfig } from './types/fetch.js'
 import type { AttemptInfo, GiveUpInfo, RetryInfo } from './types/info.js'
+import type { Unset } from './types/values.js'
 
 export type { FetchConfig }
 
@@ -57,7 +57,7 @@ export async function retryFetch<Fallback = never>(
   const anySignal = new AbortController()
   const stopFollowing = follow(anySignal, signals)
   try {
-    const call = createCall(attempt, ({ signal }: AttemptInfo) => [signal], {
+    const call = readCall(attempt, ({ signal }: AttemptInfo) => [signal], {
       ...settings,
       retriesMax: request.repeatable ? settings.retriesMax : 1,
       signal: anySignal.signal,

@@ -1,16 +1,10 @@
-import { createCall } from './core/call.js'
-import { run } from './core/run.js'
+import { readCall } from './core/call.js'
+import { run } from './core/loop.js'
 import type { Retry } from './types/signatures.js'
 
-export type { BackoffConfig, Budget, CallbackConfig, Jitter, RetryConfig, Strategy } from './types/config.js'
-export type {
-  AttemptInfo,
-  GiveUpInfo,
-  GiveUpReason,
-  RetryInfo,
-  StrategyInfo,
-  SuccessInfo,
-} from './types/info.js'
+export type { BackoffConfig, Jitter, Strategy, StrategyInfo } from './types/backoff.js'
+export type { Budget, CallbackConfig, RetryConfig } from './types/config.js'
+export type { AttemptInfo, GiveUpInfo, GiveUpReason, RetryInfo, SuccessInfo } from './types/info.js'
 export type { Retry }
 
 /**
@@ -27,7 +21,7 @@ export type { Retry }
  */
 export const retry = ((fn: unknown, args?: unknown, config?: unknown): Promise<unknown> => {
   try {
-    return run(createCall(fn, args, config))
+    return run(readCall(fn, args, config))
   } catch (error) {
     return Promise.reject(error)
   }

@@ -1,8 +1,10 @@
 import { block } from './core/block.js'
-import { argumentsFor, type Call, createCall, giveUpInfo, successInfo } from './core/call.js'
-import { advance, decide } from './core/decide.js'
+import { type Call, checkList, readCall } from './core/call.js'
+import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
 import { refuse, untilError } from './core/errors.js'
+import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
 import { retryRules } from './core/rules.js'
+import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
 
 export type { RetrySync, SyncConfig }
@@ -21,7 +23,7 @@ const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] 
  * ```
  */
 export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unknown => {
-  const call = createCall(fn, args, config, syncRules)
+  const call = readCall(fn, args, config, syncRules)
   const { settings } = call
   for (const name of HOOKS) {
     const hook = settings[name] as ((info: unknown) => unknown) | undefined
@@ -32,17 +34,9 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
 
   for (;;) {
     const outcome = attempt(call)
-    if ('result' in outcome) {
-      settings.budget?.earn()
-      settings.onSuccess?.(successInfo(call, outcome.result))
-      return outcome.result
-    }
-    const decisions = decide(call, outcome.error)
-    let step = decisions.next()
-    while (!step.done) step = decisions.next(step.value())
-    if (!step.value && call.delay) block(call.delay, outcome.error)
-    call.reason = step.value ?? advance(call)
-    if (call.reason) return giveUp(call, outcome.error)
+    if ('result' in outcome) return succeed(call, outcome.result)
+    const reason = judgeFailure(call, outcome) ?? waitToRetry(call, outcome.error)
+    if (reason) return giveUp(call, reason, outcome.error)
   }
 }) as RetrySync
 
@@ -50,25 +44,46 @@ function syncRules(name: string, value: unknown): true | string {
   return ASYNC_OPTIONS.includes(name) && value !== false ? 'left out of retrySync' : retryRules(name, value)
 }
 
-function attempt(call: Call): { result: unknown } | { error: unknown } {
+function attempt(call: Call): Outcome {
+  const { fn, args } = call
   const { until } = call.settings
   let result: unknown
   let accepted: unknown
   try {
     // Nothing can cut a blocking attempt short, so its signal never aborts.
-    const signal = typeof call.args === 'function' ? new AbortController().signal : undefined
-    result = call.fn.apply(undefined, argumentsFor(call, signal) as unknown[])
+    const list = typeof args === 'function' ? args(attemptInfo(call, new AbortController().signal)) : args
+    result = fn.apply(undefined, checkList(list) as unknown[])
     accepted = !until || isThenable(result) || until(result)
   } catch (error) {
     return { error }
   }
   refusePromise('fn', result)
-  return refusePromise('until', accepted) ? { result } : { error: untilError(result) }
+  return refusePromise('until', accepted) ? { result } : { error: untilError(result), endedBy: 'until' }
 }
 
-function giveUp(call: Call, error: unknown): unknown {
+/** Steps 5 to 7. */
+function waitToRetry(call: Call, error: unknown): Verdict {
+  const { onAttemptFail, onRetry } = call.settings
+  let reason = judgeWait(call, !onAttemptFail || onAttemptFail(retryInfo(call, error)))
+  if (reason) return reason
+
+  onRetry?.(retryInfo(call, error))
+  reason = judgeLimits(call, call.delay)
+  if (reason) return reason
+
+  if (call.delay) block(call.delay, error)
+  return advance(call)
+}
+
+function succeed(call: Call, result: unknown): unknown {
+  call.settings.budget?.earn()
+  call.settings.onSuccess?.(successInfo(call, result))
+  return result
+}
+
+function giveUp(call: Call, reason: GiveUpReason, error: unknown): unknown {
   const { onGiveUp, fallback } = call.settings
-  const info = giveUpInfo(call, error)
+  const info = giveUpInfo(call, reason, error)
   onGiveUp?.(info)
   if (!fallback) throw error
   return fallback(info)

@@ -1,5 +1,5 @@
-import { createCall } from './core/call.js'
-import { run } from './core/run.js'
+import { createCall, readCall } from './core/call.js'
+import { run } from './core/loop.js'
 import type { WithRetry } from './types/wrap.js'
 
 export type { WithRetry }
@@ -15,12 +15,9 @@ export type { WithRetry }
  * ```
  */
 export const withRetry = ((fn: unknown, config?: unknown): unknown => {
-  const checked = createCall(fn, [], config)
+  const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
-    const call = createCall(checked.fn.bind(this), args, undefined)
-    // Already checked and copied, and no call changes them.
-    call.settings = checked.settings
-    return run(call)
+    return run(createCall(checked.fn.bind(this), args, checked.settings))
   }
   return Object.defineProperty(retrying, 'name', { value: checked.fn.name })
 }) as WithRetry

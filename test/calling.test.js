@@ -19,6 +19,13 @@ test('fn may return a value, a promise or a thenable', async () => {
   assert.equal(calls, 2)
 })
 
+test('a result that only claims to be a promise is a result', async () => {
+  const result = { constructor: Promise }
+  assert.equal(await retry(() => result), result)
+  const steps = [fail, () => result]
+  assert.equal(await retry(() => steps.shift()()), result)
+})
+
 test('the first attempt starts synchronously, and a throw becomes a rejection', async (t) => {
   for (const config of [
     undefined,

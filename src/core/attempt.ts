@@ -1,52 +1,80 @@
-import { argumentsFor, type Call } from './call.js'
+import { type Call, checkList, type List } from './call.js'
+import type { Failure, Outcome } from './decide.js'
 import { timeoutError, untilError } from './errors.js'
+import { attemptInfo } from './info.js'
+import type { Limit, Limits } from './limits.js'
+import type { Settings } from './settings.js'
 import { startTimer } from './timer.js'
 
-/** Makes one attempt. It never throws: a failure of any kind is a rejection. */
-export function attempt(call: Call): Promise<unknown> {
-  if (call.errors) return supervisedAttempt(call)
-  const { fn, args } = call
+type Cause = Limit | 'attemptTimeout'
+
+/** Thrown into an attempt to cut it short. The real error is made afterwards, so that its stack shows the caller. */
+const CUT_SHORT = {}
+
+/** Makes one attempt: `args`, `fn` and `until`, under the limits. It never rejects. */
+export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
+  const { args, settings } = call
+  const { attemptTimeout, until, unref } = settings
+  let controller: AbortController | undefined
+  let cancelTimeout: (() => void) | undefined
+  let cutBy: Cause | undefined
+  const cutShort = new Promise((_resolve, reject) => {
+    const cut = (cause: Cause): void => {
+      cutBy ??= cause
+      reject(CUT_SHORT)
+    }
+    if (limits) limits.interrupt = cut
+    cancelTimeout = startTimer(() => cut('attemptTimeout'), attemptTimeout, unref)
+  })
+  cutShort.catch(() => {})
+
+  let failure: Failure
   try {
-    const result = args ? fn.apply(undefined, args as unknown[]) : fn()
-    // `Promise.resolve` makes the same test, but V8 does not inline it.
-    return result?.constructor === Promise ? (result as Promise<unknown>) : Promise.resolve(result)
+    let list: unknown = args
+    if (typeof args === 'function') {
+      controller = new AbortController()
+      list = checkList(args(attemptInfo(call, controller.signal)))
+    }
+    // `cutShort` comes second, so that a result already in hand wins.
+    const result = await Promise.race([invoke(call, list as List), cutShort])
+    if (!until || (await Promise.race([until(result), cutShort]))) return { result }
+    failure = { error: untilError(result), endedBy: 'until' }
+  } catch (error) {
+    failure = { error }
+  } finally {
+    cancelTimeout?.()
+  }
+  if (!cutBy) return failure
+
+  const error = errorFor(cutBy, settings)
+  controller?.abort(error)
+  return failure.error === CUT_SHORT || failure.error === error ? { error, endedBy: cutBy } : failure
+}
+
+/** The same for a call that has only `fn` to run, and nothing to cut it short. Two failures take a quarter less time. */
+export function plainAttempt(call: Call): Promise<Outcome> {
+  return invoke(call, call.args as List).then(
+    (result) => ({ result }),
+    (error: unknown) => ({ error }),
+  )
+}
+
+/** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
+export function invoke({ fn, settings: { isCb } }: Call, list: List): Promise<unknown> {
+  try {
+    if (!isCb) return Promise.resolve(fn.apply(undefined, list as unknown[]))
   } catch (error) {
     return Promise.reject(error)
   }
-}
-
-/** An attempt that can be cut short, and whose result `until` judges. */
-async function supervisedAttempt(call: Call): Promise<unknown> {
-  const { attemptTimeout, until, unref } = call.settings
-  const controller = typeof call.args === 'function' ? new AbortController() : undefined
-  const interrupted = new Promise((_resolve, reject) => {
-    call.interrupt = reject
-  })
-  const timeOut = (): void =>
-    call.interrupt?.(timeoutError(`attemptTimeout of ${attemptTimeout} ms has passed`))
-  const cancelTimeout = startTimer(timeOut, attemptTimeout, unref)
-  try {
-    // `interrupted` comes second, so that a result already in hand wins.
-    const result = await Promise.race([invoke(call, controller?.signal), interrupted])
-    if (until && !(await Promise.race([until(result), interrupted]))) throw untilError(result)
-    return result
-  } catch (error) {
-    // Only here, so that an attempt that has succeeded is never aborted.
-    interrupted.catch((cause) => controller?.abort(cause))
-    throw error
-  } finally {
-    cancelTimeout()
-    call.interrupt = undefined
-  }
-}
-
-function invoke(call: Call, signal?: AbortSignal): unknown {
-  const { fn, settings } = call
-  const args = Array.from(argumentsFor(call, signal) ?? [])
-  if (!settings.isCb) return fn(...args)
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
-      error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
-    Promise.resolve(fn(...args, callback)).catch(reject)
+      error ? reject(error) : resolve(isCb === 'all' ? values : values[0])
+    Promise.resolve(fn(...Array.from(list ?? []), callback)).catch(reject)
   })
+}
+
+function errorFor(cause: Cause, settings: Settings): unknown {
+  if (cause === 'signal') return settings.signal?.reason
+  const message = cause === 'maxTime' && settings.maxTimeError
+  return timeoutError(message || `${cause} of ${settings[cause]} ms has passed`)
 }

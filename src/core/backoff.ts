@@ -1,6 +1,7 @@
-import type { RetryInfo, StrategyInfo } from '../types/info.js'
+import type { StrategyInfo } from '../types/backoff.js'
+import type { RetryInfo } from '../types/info.js'
 import { refuse } from './errors.js'
-import type { Settings } from './options.js'
+import type { Settings } from './settings.js'
 
 type Effective = Omit<RetryInfo, keyof StrategyInfo | 'delay' | 'duration'>
 

@@ -1,55 +1,48 @@
-import type { AttemptInfo, GiveUpInfo, GiveUpReason, SuccessInfo } from '../types/info.js'
+import type { AttemptInfo } from '../types/info.js'
 import { refuse } from './errors.js'
-import { readConfig, type Settings } from './options.js'
+import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
+import type { Settings } from './settings.js'
 
-type List = ArrayLike<unknown> | null | undefined
+export type List = ArrayLike<unknown> | null | undefined
 
-/** The state of one call. It starts with as little as it can, since an outage leaves many calls waiting. */
+/** The state of one call. */
 export interface Call {
   fn: (...args: unknown[]) => unknown
   args: List | ((attempt: AttemptInfo) => unknown)
   settings: Settings
-  /** The latest attempt's index, and the waits before and after it. */
+  /** The latest attempt's index. */
   currentRetry: number
+  /** The wait before that attempt. */
   lastDelay: number
+  /** The wait after it. */
   delay: number
+  /** The least wait that its error asked for. */
+  leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
   timed: number
-  /** Set only if a hook or a deadline can ask for the duration. */
+  /** The clock's reading at the start. It is not taken where nothing can ask for the duration. */
   startedAt?: number
-  /** The latest failures. Only a supervised call has them, so that the rest hold no error while they wait. */
+  /** The latest failures. They are not kept where nothing can ask for them, since an outage leaves many calls waiting. */
   errors?: unknown[]
-  /** Set when the call gives up. An error without it comes from a hook. */
-  reason?: GiveUpReason | undefined
-  /** Settle the call, once its first attempt has failed. */
-  resolve?: (result: unknown) => void
-  reject?: (error: unknown) => void
-  /** Cuts short the attempt, hook or wait that is running. */
-  interrupt?: ((cause: unknown) => void) | undefined
-  /** What `signal` or `maxTime` interrupted the call with. */
-  interruptedBy?: unknown
 }
 
 const NO_SETTINGS: Settings = {}
 
+export function createCall(fn: Call['fn'], args: Call['args'], settings: Settings): Call {
+  return { fn, args, settings, currentRetry: 0, lastDelay: 0, delay: 0, leastDelay: 0, timed: 0 }
+}
+
 /** Checks the parameters of a call, whose second may be `args` or `config`. */
-export function createCall(fn: unknown, args: unknown, config: unknown, rules?: Rules): Call {
+export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Rules): Call {
   if (typeof fn !== 'function') refuse('fn', 'a function', fn)
   if (typeof args !== 'function' && !isList(args)) {
     if (config != null || typeof args !== 'object') refuse('args', 'an array or a function', args)
     config = args
     args = undefined
   }
-  return {
-    fn,
-    args,
-    settings: config == null ? NO_SETTINGS : readConfig(config, rules),
-    currentRetry: 0,
-    lastDelay: 0,
-    delay: 0,
-    timed: 0,
-  } as Call
+  const settings = config == null ? NO_SETTINGS : readConfig(config, rules)
+  return createCall(fn as Call['fn'], args as Call['args'], settings)
 }
 
 function isList(value: unknown): value is List {
@@ -58,22 +51,11 @@ function isList(value: unknown): value is List {
   )
 }
 
-/** The arguments for the current attempt. */
-export function argumentsFor({ args, currentRetry, lastDelay, errors }: Call, signal?: AbortSignal): List {
-  if (typeof args !== 'function') return args
-  const list = args({ currentRetry, lastDelay, lastError: errors?.at(-1), signal } as AttemptInfo)
-  return isList(list) ? list : refuse('args result', 'an array', list)
+/** Checks what an `args` function gave. */
+export function checkList(value: unknown): List {
+  return isList(value) ? value : refuse('args result', 'an array', value)
 }
 
 export function duration(call: Call): number {
   return Math.max(performance.now() - (call.startedAt as number), call.timed)
-}
-
-export function successInfo(call: Call, result: unknown): SuccessInfo {
-  return { result, currentRetry: call.currentRetry, duration: duration(call) }
-}
-
-export function giveUpInfo(call: Call, error: unknown): GiveUpInfo {
-  const { reason, errors, currentRetry, lastDelay } = call
-  return { reason, errors, currentRetry, lastDelay, error, duration: duration(call) } as GiveUpInfo
 }

@@ -1,70 +1,85 @@
-import { attempt } from './attempt.js'
-import type { Call } from './call.js'
-import { advance, decide } from './decide.js'
-import { startTimer } from './timer.js'
+import type { GiveUpReason } from '../types/info.js'
+import { attempt, invoke, plainAttempt } from './attempt.js'
+import type { Call, List } from './call.js'
+import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './decide.js'
+import { giveUpInfo, retryInfo, successInfo } from './info.js'
+import { type Limits, runHook, watchLimits } from './limits.js'
+import { wait } from './wait.js'
 
-/** In a run of zero waits, timers and I/O get a turn after this many attempts. */
-const ATTEMPTS_PER_TURN = 100
-
-/**
- * Makes attempts until one succeeds or the call gives up: attempt, afterFailure, wait, nextAttempt, and round again.
- * The steps call one another, since one async loop would cost every call a frame and every waiting call its heap.
- */
-export function loop(call: Call): Promise<unknown> {
-  // `bind` allocates less than a closure.
-  return attempt(call).then(undefined, afterFirstFailure.bind(call))
-}
-
-/** Returns a thenable, which is handed the means to settle the promise that `loop` returned. */
-function afterFirstFailure(this: Call, error: unknown): unknown {
-  return {
-    // biome-ignore lint/suspicious/noThenProperty: see above
-    then: (resolve: () => void, reject: () => void): void => {
-      this.resolve = resolve
-      this.reject = reject
-      afterFailure(this, error)
-    },
+/** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
+export function run(call: Call): Promise<unknown> {
+  if (!isPlain(call)) {
+    call.startedAt = performance.now()
+    call.errors = []
+    return loop(call)
   }
+  if (call.settings.onAttemptFail || call.settings.onRetry) call.startedAt = performance.now()
+  return invoke(call, call.args as List).then(undefined, (error: unknown) => loop(call, { error }))
 }
 
-async function afterFailure(call: Call, error: unknown): Promise<void> {
+/** Whether an attempt is just a call of `fn`, and the call ends with just its result or error. */
+function isPlain({ args, settings }: Call): boolean {
+  const { signal, maxTime, attemptTimeout, until, budget, onSuccess, onGiveUp, fallback } = settings
+  const extra = signal ?? maxTime ?? attemptTimeout ?? until ?? budget ?? onSuccess ?? onGiveUp ?? fallback
+  return extra === undefined && typeof args !== 'function'
+}
+
+/** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
+async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
+  const { signal, onAttemptFail, onRetry } = call.settings
+  const limits = watchLimits(call)
   try {
-    // An attempt that `signal` or `maxTime` cut short has not failed.
-    if ('interruptedBy' in call && error === call.interruptedBy) return nextAttempt(call)
-    const decisions = decide(call, error)
-    let step = decisions.next()
-    while (!step.done) step = decisions.next(await runHook(call, step.value))
-    call.reason = step.value
-    if (call.reason) call.reject?.(error)
-    else if (call.delay || (call.currentRetry + 1) % ATTEMPTS_PER_TURN === 0)
-      wait(call).then(() => nextAttempt(call))
-    else nextAttempt(call)
-  } catch (hookError) {
-    call.reject?.(hookError)
+    let reason: Verdict = signal?.aborted ? 'signal' : undefined
+    while (!reason) {
+      outcome ??= await (isPlain(call) ? plainAttempt(call) : attempt(call, limits))
+      if ('result' in outcome) return await succeed(call, outcome.result, limits)
+
+      reason = judgeFailure(call, outcome)
+      if (reason) break
+
+      const approved =
+        !onAttemptFail || (await runHook(onAttemptFail, retryInfo(call, outcome.error), limits))
+      reason = judgeWait(call, approved)
+      if (reason) break
+
+      if (onRetry) await runHook(onRetry, retryInfo(call, outcome.error), limits)
+      reason = judgeLimits(call, call.delay)
+      if (reason) break
+
+      // Dropped before the wait, so that a waiting call does not keep its error alive.
+      outcome = undefined
+      await wait(call, limits)
+      if (!limits?.reached) call.timed += Math.floor(call.delay)
+      reason = advance(call)
+    }
+    return await giveUp(call, reason, outcome as never, limits)
+  } finally {
+    limits?.release()
   }
 }
 
-function wait(call: Call): Promise<void> {
-  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void }
-  return new Promise((resolve) => {
-    if (!call.delay && setImmediate) return setImmediate(resolve)
-    const cancel = startTimer(resolve, call.delay, call.settings.unref)
-    if (call.errors) call.interrupt = () => resolve(cancel())
-  })
+async function succeed(call: Call, result: unknown, limits?: Limits): Promise<unknown> {
+  const { budget, onSuccess } = call.settings
+  limits?.cancelDeadline()
+  budget?.earn()
+  if (onSuccess) await runHook(onSuccess, successInfo(call, result), limits)
+  return result
 }
 
-function nextAttempt(call: Call): void {
-  if (!('interruptedBy' in call)) call.timed += Math.floor(call.delay)
-  call.reason = advance(call)
-  if (call.reason) call.reject?.(call.interruptedBy)
-  // `call.resolve` is passed as it is: V8 follows it to put the caller in async stack traces.
-  else attempt(call).then(call.resolve, (error: unknown) => afterFailure(call, error))
-}
-
-/** Runs a hook and waits for its answer, but not past an interruption. */
-export function runHook(call: Call, hook: () => unknown): Promise<unknown> {
-  const interrupted = new Promise((resolve) => {
-    call.interrupt = resolve
-  })
-  return Promise.race([hook(), interrupted])
+async function giveUp(
+  call: Call,
+  reason: GiveUpReason,
+  last?: { error: unknown },
+  limits?: Limits,
+): Promise<unknown> {
+  const { signal, onGiveUp, fallback } = call.settings
+  limits?.cancelDeadline()
+  const error = call.errors?.length ? call.errors.at(-1) : last?.error
+  const info = giveUpInfo(call, reason, signal?.aborted ? signal.reason : error)
+  if (onGiveUp) await runHook(onGiveUp, info, limits)
+  if (signal?.aborted) throw signal.reason
+  if (!fallback) throw error
+  const result = await runHook(fallback, info, limits)
+  if (signal?.aborted) throw signal.reason
+  return result
 }

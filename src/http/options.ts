@@ -1,5 +1,6 @@
-import { readConfig, type Settings } from '../core/options.js'
+import { readConfig } from '../core/options.js'
 import { retryRules } from '../core/rules.js'
+import type { Settings } from '../core/settings.js'
 import type { Fetch } from './request.js'
 
 interface HttpOptions {

@@ -1,4 +1,5 @@
-import type { RetryConfig, Unset } from './config.js'
+import type { RetryConfig } from './config.js'
+import type { Unset } from './values.js'
 
 /**
  * The options of `retryFetch`: those of `retry` and three more. The defaults differ in `interval: 250`,

@@ -1,5 +1,5 @@
-import type { Unset } from './config.js'
 import type { AttemptInfo } from './info.js'
+import type { Unset } from './values.js'
 
 /** What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. */
 export type Outcome<Result, Fallback, Narrowed> = [NoInfer<Narrowed>] extends [never]

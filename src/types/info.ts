@@ -1,4 +1,4 @@
-import type { Jitter } from './config.js'
+import type { Jitter, StrategyInfo } from './backoff.js'
 
 /** What an `args` function gets at the start of each attempt. */
 export interface AttemptInfo {
@@ -10,16 +10,6 @@ export interface AttemptInfo {
   lastError: unknown
   /** Aborts when `attemptTimeout`, `maxTime` or `config.signal` cuts this attempt short. */
   signal: AbortSignal
-}
-
-/** What a strategy function gets. */
-export interface StrategyInfo {
-  /** The failed attempt's index, from 0. */
-  currentRetry: number
-  /** The wait before the failed attempt: 0 for the first. */
-  lastDelay: number
-  /** What the attempt threw. */
-  error: unknown
 }
 
 /** What `onAttemptFail` and `onRetry` get: the failure, the coming wait and the options in effect. */

@@ -1,4 +1,4 @@
-import type { CallbackConfig, RetryConfig, Unset } from './config.js'
+import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
   Arguments,
   ArgumentsOf,
@@ -9,6 +9,7 @@ import type {
   ResultOf,
 } from './inference.js'
 import type { AttemptInfo } from './info.js'
+import type { Unset } from './values.js'
 
 /** The ways to call `retry`. */
 export interface Retry {

@@ -1,6 +1,7 @@
-import type { Answer, RetryConfig, Unset } from './config.js'
+import type { RetryConfig } from './config.js'
 import type { Arguments, ArgumentsOf, Outcome, Overloaded, ResultOf } from './inference.js'
 import type { AttemptInfo, RetryInfo } from './info.js'
+import type { Answer, Unset } from './values.js'
 
 /** The options of `retrySync`: those of `retry` that can work synchronously. */
 export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends Result = never>

@@ -1,4 +1,4 @@
-import type { CallbackConfig, RetryConfig, Unset } from './config.js'
+import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
   ArgumentsOf,
   AsCalled,
@@ -9,6 +9,7 @@ import type {
   Overloads,
   ResultOf,
 } from './inference.js'
+import type { Unset } from './values.js'
 
 /** The ways to call `withRetry`. */
 export interface WithRetry {

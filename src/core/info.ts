@@ -1,0 +1,22 @@
+// What the user's functions are told of a call.
+import type { AttemptInfo, GiveUpInfo, GiveUpReason, RetryInfo, SuccessInfo } from '../types/info.js'
+import { withDefaults } from './backoff.js'
+import { type Call, duration } from './call.js'
+
+export function attemptInfo({ currentRetry, lastDelay, errors }: Call, signal: AbortSignal): AttemptInfo {
+  return { currentRetry, lastDelay, lastError: errors?.at(-1), signal }
+}
+
+export function retryInfo(call: Call, error: unknown): RetryInfo {
+  const { currentRetry, lastDelay, delay, settings } = call
+  return { currentRetry, lastDelay, error, duration: duration(call), delay, ...withDefaults(settings) }
+}
+
+export function successInfo(call: Call, result: unknown): SuccessInfo {
+  return { result, currentRetry: call.currentRetry, duration: duration(call) }
+}
+
+export function giveUpInfo(call: Call, reason: GiveUpReason, error: unknown): GiveUpInfo {
+  const { errors, currentRetry, lastDelay } = call
+  return { reason, errors, currentRetry, lastDelay, error, duration: duration(call) } as GiveUpInfo
+}
