@@ -5,6 +5,7 @@ declare const retry: root.Retry & { retry: root.Retry; default: root.Retry }
 // `export =` allows no other export, so the types hang on a namespace of the same name.
 declare namespace retry {
   type AttemptInfo = root.AttemptInfo
+  type AttemptTimeoutError = root.AttemptTimeoutError
   type BackoffConfig = root.BackoffConfig
   type Budget = root.Budget
   type CallbackConfig<
@@ -16,6 +17,7 @@ declare namespace retry {
   type GiveUpInfo = root.GiveUpInfo
   type GiveUpReason = root.GiveUpReason
   type Jitter = root.Jitter
+  type MaxTimeError = root.MaxTimeError
   type Retry = root.Retry
   type RetryConfig<Result = unknown, Fallback = never, Narrowed extends Result = never> = root.RetryConfig<
     Result,
@@ -26,6 +28,7 @@ declare namespace retry {
   type Strategy = root.Strategy
   type StrategyInfo = root.StrategyInfo
   type SuccessInfo<Result = unknown> = root.SuccessInfo<Result>
+  type UntilError<Result = unknown> = root.UntilError<Result>
 }
 
 export = retry

@@ -1,4 +1,3 @@
-import { refuse } from './core/errors.js'
 import { readConfig } from './core/options.js'
 import { retryRules } from './core/rules.js'
 import type { Ledger } from './core/settings.js'
@@ -23,9 +22,8 @@ export interface BudgetConfig {
 
 /** Both options follow the rule for `factor`: a finite number above 0. */
 function budgetRules(name: string, value: unknown): true | string {
-  return name === 'maxTokens' || name === 'tokenRatio'
-    ? retryRules('factor', value)
-    : refuse(name, 'a known option', value)
+  if (name === 'maxTokens' || name === 'tokenRatio') return retryRules('factor', value)
+  throw new TypeError(`${name} is not a known option; did you mean maxTokens or tokenRatio?`)
 }
 
 /**

@@ -1,8 +1,8 @@
 import { computeDelay, withDefaults } from './core/backoff.js'
 import { refuse } from './core/errors.js'
 import { readConfig } from './core/options.js'
-import { retryRules } from './core/rules.js'
 import type { Settings } from './core/settings.js'
+import { isAmount } from './core/values.js'
 import type { BackoffConfig } from './types/backoff.js'
 import type { Unset } from './types/values.js'
 
@@ -27,7 +27,7 @@ function* generate(settings: Settings): Generator<number, void, unknown> {
   let timeLeft = settings.maxTime ?? Infinity
   let delay = 0
   for (let currentRetry = 0; currentRetry + 1 < retriesMax; currentRetry++) {
-    delay = computeDelay(settings, currentRetry, delay)
+    delay = computeDelay({ settings, currentRetry, lastDelay: delay })
     if (delay >= timeLeft) return
     // Timers count whole ms.
     timeLeft -= Math.floor(delay)
@@ -54,10 +54,11 @@ export function minutes(n: number): number {
 }
 
 function toMilliseconds(unit: string, n: unknown, size: number): number {
-  const amount = readConfig<Record<string, number>>({ [unit]: n }, (_unit, value) =>
-    retryRules('maxTime', value),
-  )[unit]
-  if (amount === undefined) refuse(unit, 'a number >= 0', n)
+  const rule = 'a number >= 0'
+  const amount = readConfig<Record<string, number>>({ [unit]: n }, (_unit, value) => isAmount(value) || rule)[
+    unit
+  ]
+  if (amount === undefined) refuse(unit, rule, n)
   // Rounded, or 1.005 seconds would be 1004.9999999999999 ms.
   return Number((amount * size).toPrecision(15))
 }

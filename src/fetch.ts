@@ -5,11 +5,11 @@ import { prepareRequest } from './http/request.js'
 import { Responses, release } from './http/responses.js'
 import { retryAfterMs } from './http/retry-after.js'
 import { follow } from './http/signals.js'
-import type { FetchConfig } from './types/fetch.js'
+import type { FetchConfig, HttpStatusError } from './types/fetch.js'
 import type { AttemptInfo, GiveUpInfo, RetryInfo } from './types/info.js'
 import type { Unset } from './types/values.js'
 
-export type { FetchConfig }
+export type { FetchConfig, HttpStatusError }
 
 /**
  * Behaves as `fetch` does, and retries network failures, attempt timeouts and `statuses`, honouring `Retry-After`.
@@ -76,7 +76,11 @@ export async function retryFetch<Fallback = never>(
   }
 }
 
-function statusError(response: Response): Error {
+function statusError(response: Response): HttpStatusError {
   const error = new Error(`HTTP status ${response.status}`)
-  return Object.assign(error, { response, retryAfterMs: retryAfterMs(response.headers) })
+  return Object.assign(error, {
+    code: 'ERR_HTTP_STATUS' as const,
+    response,
+    retryAfterMs: retryAfterMs(response.headers),
+  })
 }

@@ -4,6 +4,7 @@ import type { Retry } from './types/signatures.js'
 
 export type { BackoffConfig, Jitter, Strategy, StrategyInfo } from './types/backoff.js'
 export type { Budget, CallbackConfig, RetryConfig } from './types/config.js'
+export type { AttemptTimeoutError, MaxTimeError, UntilError } from './types/errors.js'
 export type { AttemptInfo, GiveUpInfo, GiveUpReason, RetryInfo, SuccessInfo } from './types/info.js'
 export type { Retry }
 

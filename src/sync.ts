@@ -1,9 +1,10 @@
 import { block } from './core/block.js'
 import { type Call, checkList, readCall } from './core/call.js'
 import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
-import { refuse, untilError } from './core/errors.js'
+import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
 import { retryRules } from './core/rules.js'
+import { isThenable } from './core/values.js'
 import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
 
@@ -15,7 +16,7 @@ const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] 
 /**
  * Calls `fn` until it succeeds, and blocks the thread between attempts. `maxTime` is checked between attempts.
  *
- * @throws What `fn` last threw, or what a hook threw. A `TypeError` for bad input, for a promise from `fn` or a hook,
+ * @throws What `fn` last threw, or what a hook threw. A `TypeError` for bad input, for a promise from `fn`, `args` or a hook,
  * and for a wait on a thread that may not block.
  * @example
  * ```ts
@@ -47,16 +48,19 @@ function syncRules(name: string, value: unknown): true | string {
 function attempt(call: Call): Outcome {
   const { fn, args } = call
   const { until } = call.settings
+  let list: unknown
   let result: unknown
   let accepted: unknown
   try {
     // Nothing can cut a blocking attempt short, so its signal never aborts.
-    const list = typeof args === 'function' ? args(attemptInfo(call, new AbortController().signal)) : args
-    result = fn.apply(undefined, checkList(list) as unknown[])
-    accepted = !until || isThenable(result) || until(result)
+    list = typeof args === 'function' ? args(attemptInfo(call, new AbortController().signal)) : args
+    if (!isThenable(list)) result = fn.apply(undefined, checkList(list) as unknown[])
+    if (!isThenable(list) && !isThenable(result)) accepted = !until || until(result)
   } catch (error) {
     return { error }
   }
+  // Outside the `try`, since another attempt would not mend these.
+  refusePromise('args', list)
   refusePromise('fn', result)
   return refusePromise('until', accepted) ? { result } : { error: untilError(result), endedBy: 'until' }
 }
@@ -89,13 +93,6 @@ function giveUp(call: Call, reason: GiveUpReason, error: unknown): unknown {
   return fallback(info)
 }
 
-function isThenable(value: unknown): boolean {
-  return typeof Object(value).then === 'function'
-}
-
 function refusePromise(name: string, value: unknown): unknown {
-  if (!isThenable(value)) return value
-  // Nobody will await it, and its rejection must not crash the process.
-  Promise.resolve(value).catch(() => {})
-  return refuse(`${name} result`, 'synchronous in retrySync', value)
+  return isThenable(value) ? refuseResult(name, 'synchronous in retrySync', value) : value
 }

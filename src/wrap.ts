@@ -1,4 +1,4 @@
-import { createCall, readCall } from './core/call.js'
+import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import type { WithRetry } from './types/wrap.js'
 
@@ -17,7 +17,7 @@ export type { WithRetry }
 export const withRetry = ((fn: unknown, config?: unknown): unknown => {
   const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
-    return run(createCall(checked.fn.bind(this), args, checked.settings))
+    return run({ ...checked, fn: checked.fn.bind(this), args })
   }
   return Object.defineProperty(retrying, 'name', { value: checked.fn.name })
 }) as WithRetry

@@ -54,7 +54,7 @@ test('bad options are refused by name', () => {
       )
     }
   }
-  assert.throws(() => createBudget({ retriesMax: 5 }), /^TypeError: retriesMax must be a known option/)
+  assert.throws(() => createBudget({ retriesMax: 5 }), /^TypeError: retriesMax is not a known option/)
 })
 
 test('in an outage, 10,000 calls cost under 1.05 requests each, and retries return afterwards', async (t) => {

@@ -115,6 +115,27 @@ test('a throw in the args function fails that attempt', async () => {
   assert.deepEqual([value, starts], [['ok'], [30]])
 })
 
+test('an args function may be async, and its rejection fails that attempt', async () => {
+  const token = flaky(1)
+  const { value, starts } = await play(echo, { interval: 10 }, async () => [await sleep(5).then(token)])
+  assert.deepEqual([value, starts], [['ok'], [20]])
+})
+
+test('an async args function is under the limits, and fn is not called once they have cut it short', async () => {
+  for (const limit of [{ attemptTimeout: 50, retriesMax: 1 }, { maxTime: 50 }]) {
+    for (const late of [() => ['token'], fail]) {
+      const signals = []
+      const args = ({ signal }) => sleep(100, signals.push(signal)).then(late)
+      const { error, at, starts } = await play(echo, limit, args)
+      assert.deepEqual([error.name, at, starts, signals[0].reason], ['TimeoutError', 50, [], error])
+    }
+  }
+  const controller = new AbortController()
+  const aborting = async () => [controller.abort('stop')]
+  const { error, starts } = await play(echo, { signal: controller.signal }, aborting)
+  assert.deepEqual([error, starts], ['stop', []])
+})
+
 test('concurrent calls can share a frozen config, and a later change does not reach a call', async () => {
   const frozen = Object.freeze({ retriesMax: '4' })
   assert.deepEqual(await Promise.all([retry(flaky(3), frozen), retry(flaky(3), frozen)]), ['ok', 'ok'])

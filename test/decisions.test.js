@@ -59,10 +59,17 @@ test('retryAfterMs is the least wait, if it is a number', async () => {
   assert.deepEqual(await waitsFor(30_000), [30_000, 30_000])
   assert.deepEqual(await waitsFor(30_001), [])
   for (const unusable of ['150', NaN, -1, null]) assert.deepEqual(await waitsFor(unusable), [100, 200])
-  assert.deepEqual(
-    (await play(failWith({ retryAfterMs: 150 }), { interval: 100, jitter: 'full', retriesMax: 2 })).waits,
-    [150],
-  )
+})
+
+test('under jitter, the computed wait is added to a least wait that is longer', async (t) => {
+  t.mock.method(Math, 'random', () => 0.5)
+  const waitsFor = async (jitter) =>
+    (await play(failWith({ retryAfterMs: 150 }), { interval: 100, jitter, retriesMax: 4 })).waits
+  assert.deepEqual(await waitsFor('full'), [200, 250, 200])
+  assert.deepEqual(await waitsFor('equal'), [225, 150, 300])
+  assert.deepEqual(await waitsFor(8), [255, 205, 405])
+  assert.deepEqual(await waitsFor((delay) => delay / 10), [160, 170, 190])
+  assert.deepEqual(await waitsFor(0), [150, 200, 400])
 })
 
 test('a falsy onAttemptFail, undefined too, gives up with the error', async () => {
@@ -100,6 +107,23 @@ test('onAttemptFail and onRetry get the failure, the wait and the effective opti
 
   await play(fail, { strategy: 'linear', jitter: 'full', onRetry: note })
   assert.deepEqual([seen.at(-1).exponential, seen.at(-1).jitter], [false, 'full'])
+})
+
+test('hooks see exponential as whether that is the strategy in effect', async () => {
+  const cases = [
+    [{ strategy: 'exponential', exponential: false }, true],
+    [{ strategy: 'fibonacci', exponential: true }, false],
+    [{ strategy: 'constant' }, false],
+    [{ strategy: () => 0 }, false],
+    [{ exponential: false }, false],
+    [{}, true],
+  ]
+  for (const [config, expected] of cases) {
+    const seen = []
+    const note = ({ exponential }) => seen.push(exponential)
+    await play(flaky(1), { ...config, onAttemptFail: note, onRetry: note })
+    assert.deepEqual(seen, [expected, expected])
+  }
 })
 
 test('a hook that changes what it was given changes nothing', async () => {

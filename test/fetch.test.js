@@ -121,7 +121,6 @@ test('a bad URL, init or config fails at once, with no hook', async (t) => {
     ['methods', [1]],
     ['fetch', {}],
     ['isCb', true],
-    ['retries', 1],
   ]
   for (const [name, value] of options) {
     await assert.rejects(
@@ -129,6 +128,10 @@ test('a bad URL, init or config fails at once, with no hook', async (t) => {
       new RegExp(`^TypeError: ${name} must be`),
     )
   }
+  await assert.rejects(
+    retryFetch(url, null, { fetch, retries: 1 }),
+    /^TypeError: retries is not a known option/,
+  )
   assert.equal(fetch.mock.callCount(), 0)
 })
 

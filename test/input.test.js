@@ -22,6 +22,8 @@ const badValues = {
   signal: [new AbortController(), new EventTarget(), { aborted: false }, true],
   budget: [{ tokens: 5 }, 5],
   until: notFunctions,
+  retryIf: notFunctions,
+  retryAfter: notFunctions,
   onAttemptFail: notFunctions,
   onRetry: notFunctions,
   onSuccess: notFunctions,
@@ -51,7 +53,10 @@ for (const [name, values] of Object.entries(badValues)) {
 
 test('a message gives the option, the rule and the value', async () => {
   assert.equal(await refusal({ retriesMax: -1 }), 'retriesMax must be a whole number >= 0; got number -1')
-  assert.equal(await refusal({ interval: '5s' }), 'interval must be a finite number >= 0; got string 5s')
+  assert.equal(
+    await refusal({ interval: '5s' }),
+    'interval must be a finite number >= 0, in ms; got string 5s',
+  )
   assert.equal(
     await refusal({ signal: new AbortController() }),
     'signal must be an AbortSignal; got [object AbortController]',
@@ -59,8 +64,18 @@ test('a message gives the option, the rule and the value', async () => {
   assert.match(await refusal({ strategy: 'cubic' }), /fibonacci.+got string cubic/)
 })
 
+test('the message for a bad time says ms', async () => {
+  for (const name of ['interval', 'maxBackoff', 'maxTime', 'attemptTimeout', 'jitter'])
+    assert.match(await refusal({ [name]: '5s' }), /, in ms/, name)
+  for (const name of ['strategy', 'jitter'])
+    assert.match((await play(fail, { [name]: () => '5s' })).error.message, /, in ms/, name)
+})
+
 test('an unknown option is refused, even when unset or inherited', async () => {
-  assert.equal(await refusal({ retries: 10 }), 'retries must be a known option; got number 10')
+  assert.equal(
+    await refusal({ retries: 10 }),
+    'retries is not a known option; did you mean retriesMax, interval or maxTime?',
+  )
   assert.match(await refusal({ retries: undefined }), /^retries/)
   assert.match(await refusal(Object.create({ retries: 10 })), /^retries/)
   assert.match(await refusal({ toString: 10 }), /^toString/)
@@ -82,7 +97,7 @@ test('a bad fn, args or config is refused by name', async () => {
 })
 
 test('fn is not called with what an args function returned in place of an array', async () => {
-  for (const args of [() => 'text', () => ({}), async () => [1]]) {
+  for (const args of [() => 'text', () => ({}), async () => 'text']) {
     assert.match(await refusal(undefined, args), /^args result must be an array/)
   }
 })

@@ -23,13 +23,18 @@ Math.random = () => 0.5
 
 test('retry does what the model predicts, and leaves nothing behind', async () => {
   const reasons = new Set()
+  const steps = new Set()
   await check(scenarios(false), runs, async (scenario) => {
     const expected = predict(scenario)
     assert.deepEqual(await observe(retry, scenario), expected)
     assert.deepEqual(unhandled.splice(0), [])
-    for (const [, name, info] of expected.log) if (name === 'onGiveUp') reasons.add(info.reason)
+    for (const [, name, info] of expected.log) {
+      steps.add(name)
+      if (name === 'onGiveUp') reasons.add(info.reason)
+    }
   })
   assert.equal(reasons.size, 7, 'the scenarios reach every reason to give up')
+  assert.equal(steps.size, 10, 'and every function that a user can give')
 })
 
 test('retrySync agrees with retry and the model when nothing is async', () =>

@@ -75,6 +75,7 @@ test('an unreadable value is ignored', async () => {
 })
 
 test('from a real server, it sets the wait, or ends the call if it exceeds maxBackoff', async (t) => {
+  t.mock.method(Math, 'random', () => 0)
   const { url, requests } = await serve(
     t,
     answer(429, '', { 'Retry-After': '1 ' }),
@@ -85,5 +86,5 @@ test('from a real server, it sets the wait, or ends the call if it exceeds maxBa
     onRetry: ({ delay }) => seen.push(delay),
     onGiveUp: ({ reason }) => seen.push(reason),
   })
-  assert.deepEqual([seen, requests.length, await response.text()], [[1000, 'maxBackoff'], 2, 'later'])
+  assert.deepEqual([seen, requests.length, await response.text()], [[1125, 'maxBackoff'], 2, 'later'])
 })

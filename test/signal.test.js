@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { getEventListeners } from 'node:events'
 import { test } from 'node:test'
+import PolyfillController from 'abort-controller'
 import retry from '../src/index.ts'
 import { abortAfter, fail, flaky, hang, play, sleep } from './support/time.js'
 
@@ -125,6 +126,30 @@ test('of a result and an abort in the same tick, the earlier wins', async () => 
 test('a function that aborts and then returns has succeeded', async () => {
   const controller = new AbortController()
   assert.equal(await retry(() => controller.abort() ?? 'ok', { signal: controller.signal }), 'ok')
+})
+
+test('a signal without a reason, as a polyfill makes, gives one Error named AbortError', async () => {
+  for (const [fn, options] of [...Object.values(phases), [fail, { fallback: hang }], []]) {
+    const controller = new PolyfillController()
+    const seen = []
+    const { error } = await play(
+      fn ?? fail,
+      () => {
+        if (fn) setTimeout(() => controller.abort(), 50)
+        else controller.abort()
+        const onGiveUp = ({ reason, error }) => reason === 'signal' && seen.push(error)
+        return { ...options, signal: controller.signal, onGiveUp }
+      },
+      ({ signal }) => {
+        signal.onabort = () => seen.push(signal.reason)
+        return []
+      },
+    )
+    assert.ok(error instanceof Error)
+    assert.equal(error.name, 'AbortError')
+    for (const other of seen) assert.equal(other, error)
+  }
+  assert.equal((await play(fail, { signal: AbortSignal.abort(null) })).error, null)
 })
 
 test('no listener remains, however the call ends', async () => {

@@ -100,6 +100,12 @@ test('a promise from fn or a hook is refused by name, without a retry or an unha
   }
 })
 
+test('so is a promise from args, and fn is not called', (t) => {
+  const [fn, args] = [t.mock.fn(), t.mock.fn(async () => fail())]
+  assert.throws(() => retrySync(fn, args, { fallback() {} }), /^TypeError: args result must be synchronous/)
+  assert.deepEqual([fn.mock.callCount(), args.mock.callCount()], [0, 1])
+})
+
 test('a wait on a thread that may not block is refused', (t) => {
   t.mock.method(Atomics, 'wait', fail)
   assert.throws(

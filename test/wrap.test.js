@@ -31,7 +31,7 @@ test('it wraps a callback function, and never throws synchronously', async () =>
 })
 
 test('fn and config are checked and copied when wrapping', async () => {
-  assert.throws(() => withRetry(fail, { retries: 5 }), /^TypeError: retries must be a known option/)
+  assert.throws(() => withRetry(fail, { retries: 5 }), /^TypeError: retries is not a known option/)
   assert.throws(() => withRetry('load'), /^TypeError: fn must be a function/)
   const config = { retriesMax: 5 }
   const wrapped = withRetry(flaky(4), config)

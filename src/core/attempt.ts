@@ -1,10 +1,12 @@
-import { type Call, checkList, type List } from './call.js'
+import { abortReason } from './abort.js'
+import { type Call, checkList } from './call.js'
 import type { Failure, Outcome } from './decide.js'
-import { timeoutError, untilError } from './errors.js'
+import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
 import type { Settings } from './settings.js'
 import { startTimer } from './timer.js'
+import { isThenable, type List } from './values.js'
 
 type Cause = Limit | 'attemptTimeout'
 
@@ -26,6 +28,7 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
     if (limits) limits.interrupt = cut
     cancelTimeout = startTimer(() => cut('attemptTimeout'), attemptTimeout, unref)
   })
+  // If `args` throws, no race handles it.
   cutShort.catch(() => {})
 
   let failure: Failure
@@ -33,10 +36,14 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
     let list: unknown = args
     if (typeof args === 'function') {
       controller = new AbortController()
-      list = checkList(args(attemptInfo(call, controller.signal)))
+      list = args(attemptInfo(call, controller.signal))
+      if (isThenable(list)) {
+        list = await Promise.race([list, cutShort])
+        if (cutBy) throw CUT_SHORT
+      }
     }
     // `cutShort` comes second, so that a result already in hand wins.
-    const result = await Promise.race([invoke(call, list as List), cutShort])
+    const result = await Promise.race([invoke(call, checkList(list)), cutShort])
     if (!until || (await Promise.race([until(result), cutShort]))) return { result }
     failure = { error: untilError(result), endedBy: 'until' }
   } catch (error) {
@@ -51,7 +58,7 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
   return failure.error === CUT_SHORT || failure.error === error ? { error, endedBy: cutBy } : failure
 }
 
-/** The same for a call that has only `fn` to run, and nothing to cut it short. Two failures take a quarter less time. */
+/** The same, but cheaper, for a call that has only `fn` to run and nothing to cut it short. */
 export function plainAttempt(call: Call): Promise<Outcome> {
   return invoke(call, call.args as List).then(
     (result) => ({ result }),
@@ -60,21 +67,30 @@ export function plainAttempt(call: Call): Promise<Outcome> {
 }
 
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
-export function invoke({ fn, settings: { isCb } }: Call, list: List): Promise<unknown> {
+export function invoke(call: Call, list: List): Promise<unknown> {
   try {
-    if (!isCb) return Promise.resolve(fn.apply(undefined, list as unknown[]))
+    return call.settings.isCb
+      ? invokeWithCallback(call, list)
+      : Promise.resolve(call.fn.apply(undefined, list as unknown[]))
   } catch (error) {
     return Promise.reject(error)
   }
+}
+
+function invokeWithCallback({ fn, settings }: Call, list: List): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
-      error ? reject(error) : resolve(isCb === 'all' ? values : values[0])
+      error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
     Promise.resolve(fn(...Array.from(list ?? []), callback)).catch(reject)
   })
 }
 
 function errorFor(cause: Cause, settings: Settings): unknown {
-  if (cause === 'signal') return settings.signal?.reason
-  const message = cause === 'maxTime' && settings.maxTimeError
-  return timeoutError(message || `${cause} of ${settings[cause]} ms has passed`)
+  if (cause === 'signal') return abortReason(settings.signal as AbortSignal)
+  const isDeadline = cause === 'maxTime'
+  const message = (isDeadline && settings.maxTimeError) || `${cause} of ${settings[cause]} ms has passed`
+  return Object.assign(new Error(message), {
+    name: 'TimeoutError',
+    code: isDeadline ? 'ERR_MAX_TIME' : 'ERR_ATTEMPT_TIMEOUT',
+  })
 }

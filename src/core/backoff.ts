@@ -1,7 +1,15 @@
 import type { StrategyInfo } from '../types/backoff.js'
 import type { RetryInfo } from '../types/info.js'
-import { refuse } from './errors.js'
+import { refuseResult } from './errors.js'
 import type { Settings } from './settings.js'
+import { isAmount } from './values.js'
+
+/** How far a call, or a preview of one, has come. */
+interface Progress {
+  settings: Settings
+  currentRetry: number
+  lastDelay: number
+}
 
 type Effective = Omit<RetryInfo, keyof StrategyInfo | 'delay' | 'duration'>
 
@@ -25,8 +33,10 @@ export function withDefaults({
   }
 }
 
+const LONGEST_WAIT = 2 ** 53 - 1
+
 // Binet's formula: no state, constant time, and exact up to n = 70, which is 6,000 years in ms.
-const fibonacci = (n: number): number => Math.round(((1 + Math.sqrt(5)) / 2) ** n / Math.sqrt(5))
+const fibonacci = (n: number): number => Math.round(((1 + 5 ** 0.5) / 2) ** n / 5 ** 0.5)
 
 const between = (from: number, to: number): number => from + Math.random() * (to - from)
 
@@ -41,12 +51,7 @@ export const strategies = {
 } satisfies Record<string, (interval: number, n: number, factor: number, lastDelay: number) => number>
 
 /** The wait after a failed attempt: strategy, then cap, then jitter. */
-export function computeDelay(
-  settings: Settings,
-  currentRetry: number,
-  lastDelay: number,
-  error?: unknown,
-): number {
+export function computeDelay({ settings, currentRetry, lastDelay }: Progress, error?: unknown): number {
   const { interval, exponential, factor, jitter, maxBackoff } = withDefaults(settings)
   const strategy = settings.strategy ?? (exponential ? 'exponential' : 'constant')
 
@@ -56,7 +61,7 @@ export function computeDelay(
   } else {
     // Growth overflows in a long run. It must give neither Infinity nor, with a zero interval, NaN.
     const grown = strategies[strategy](interval, currentRetry, factor, lastDelay) || 0
-    delay = Math.min(grown, strategy === 'constant' ? grown : maxBackoff, Number.MAX_SAFE_INTEGER)
+    delay = Math.min(grown, strategy === 'constant' ? grown : maxBackoff, LONGEST_WAIT)
   }
 
   if (typeof jitter === 'function') return checkDelay('jitter', jitter(delay), error)
@@ -66,6 +71,6 @@ export function computeDelay(
 }
 
 function checkDelay(name: string, value: unknown, cause: unknown, cap = Infinity): number {
-  const delay = typeof value === 'number' && value >= 0 ? Math.min(value, cap) : Infinity
-  return delay < Infinity ? delay : refuse(`${name} result`, 'a finite number >= 0', value, { cause })
+  const delay = isAmount(value) ? Math.min(value, cap) : Infinity
+  return delay < Infinity ? delay : refuseResult(name, 'a finite number >= 0, in ms', value, { cause })
 }

@@ -1,10 +1,9 @@
 import type { AttemptInfo } from '../types/info.js'
-import { refuse } from './errors.js'
+import { refuse, refuseResult } from './errors.js'
 import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
 import type { Settings } from './settings.js'
-
-export type List = ArrayLike<unknown> | null | undefined
+import { isList, type List } from './values.js'
 
 /** The state of one call. */
 export interface Call {
@@ -21,16 +20,10 @@ export interface Call {
   leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
   timed: number
-  /** The clock's reading at the start. It is not taken where nothing can ask for the duration. */
+  /** The clock's reading at the start. A plain call takes none, since nothing can ask for its duration. */
   startedAt?: number
-  /** The latest failures. They are not kept where nothing can ask for them, since an outage leaves many calls waiting. */
+  /** The latest failures. A plain call keeps none: nothing can ask for them, and an outage leaves many calls waiting. */
   errors?: unknown[]
-}
-
-const NO_SETTINGS: Settings = {}
-
-export function createCall(fn: Call['fn'], args: Call['args'], settings: Settings): Call {
-  return { fn, args, settings, currentRetry: 0, lastDelay: 0, delay: 0, leastDelay: 0, timed: 0 }
 }
 
 /** Checks the parameters of a call, whose second may be `args` or `config`. */
@@ -41,19 +34,13 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
     config = args
     args = undefined
   }
-  const settings = config == null ? NO_SETTINGS : readConfig(config, rules)
-  return createCall(fn as Call['fn'], args as Call['args'], settings)
-}
-
-function isList(value: unknown): value is List {
-  return (
-    value == null || (typeof value === 'object' && typeof (value as ArrayLike<unknown>).length === 'number')
-  )
+  const settings = config == null ? {} : readConfig(config, rules)
+  return { fn, args, settings, currentRetry: 0, lastDelay: 0, delay: 0, leastDelay: 0, timed: 0 } as Call
 }
 
 /** Checks what an `args` function gave. */
 export function checkList(value: unknown): List {
-  return isList(value) ? value : refuse('args result', 'an array', value)
+  return isList(value) ? value : refuseResult('args', 'an array', value)
 }
 
 export function duration(call: Call): number {

@@ -3,6 +3,8 @@
 import type { GiveUpReason } from '../types/info.js'
 import { computeDelay, withDefaults } from './backoff.js'
 import { type Call, duration } from './call.js'
+import { refuseResult } from './errors.js'
+import { isAmount, isThenable } from './values.js'
 
 export type Verdict = GiveUpReason | undefined
 
@@ -25,41 +27,59 @@ export function judgeLimits(call: Call, delay = 0): Verdict {
 }
 
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
-export function judgeFailure(call: Call, { error, endedBy }: Failure): Verdict {
+export function judgeFailure(call: Call, failure: Failure): Verdict {
+  const { errors } = call
   // An attempt that was cut short for the whole call's sake has not failed.
-  if (endedBy === 'signal' || endedBy === 'maxTime') return judgeLimits(call)
+  const hasFailed = failure.endedBy !== 'signal' && failure.endedBy !== 'maxTime'
+  if (hasFailed && errors && errors.push(failure.error) > ERRORS_KEPT) errors.shift()
+  const reason = judgeLimits(call) ?? planRetry(call, failure)
+  // A function of the user's may itself have aborted the call, or used up its time.
+  return judgeLimits(call) ?? reason
+}
 
-  const { settings, errors, currentRetry, lastDelay } = call
-  if (errors && errors.push(error) > ERRORS_KEPT) errors.shift()
-  const limit = judgeLimits(call)
-  if (limit) return limit
+/** Steps 2 to 4. */
+function planRetry(call: Call, failure: Failure): Verdict {
+  const { error } = failure
+  const { retryAfter, budget, jitter } = call.settings
+  if (!isRetryable(call, failure)) return 'retryable'
+  budget?.spend()
+  if (call.currentRetry + 1 >= withDefaults(call.settings).retriesMax) return 'retriesMax'
 
-  const { retryable = true, retryAfterMs } = Object(error)
-  if (!retryable) return 'retryable'
-  settings.budget?.spend()
-  if (currentRetry + 1 >= withDefaults(settings).retriesMax) return 'retriesMax'
+  const asked = [retryAfter && ask('retryAfter', retryAfter, error), Object(error).retryAfterMs]
+  const least = asked.find(isAmount) ?? 0
+  const computed = computeDelay(call, error)
+  call.leastDelay = least
+  // Under jitter, calls that were all told the same wait must still spread out.
+  call.delay = jitter && least > computed ? least + computed : Math.max(least, computed)
+}
 
-  call.leastDelay = (typeof retryAfterMs === 'number' && retryAfterMs) || 0
-  call.delay = Math.max(computeDelay(settings, currentRetry, lastDelay, error), call.leastDelay)
-  // A strategy or a jitter function may itself have aborted the call, or used up its time.
-  return judgeLimits(call)
+function isRetryable({ settings: { retryIf } }: Call, { error, endedBy }: Failure): unknown {
+  // Whoever set `attemptTimeout` or `until` has asked for their failures to be retried.
+  if (retryIf) return endedBy || ask('retryIf', retryIf, error)
+  const { retryable = true } = Object(error)
+  return retryable
+}
+
+function ask(name: string, judge: (error: unknown) => unknown, error: unknown): unknown {
+  const answer = judge(error)
+  return isThenable(answer) ? refuseResult(name, 'synchronous', answer, { cause: error }) : answer
 }
 
 /** Steps 5 and 6, given the answer of `onAttemptFail`. */
 export function judgeWait(call: Call, approved: unknown): Verdict {
-  const { budget } = call.settings
   const limit = judgeLimits(call)
   if (limit) return limit
   if (!approved) return 'onAttemptFail'
   if (call.leastDelay > withDefaults(call.settings).maxBackoff) return 'maxBackoff'
   if (judgeLimits(call, call.delay)) return 'maxTime'
-  if (budget && !budget.allowsRetry()) return 'budget'
+  if (call.settings.budget?.allowsRetry() === false) return 'budget'
 }
 
 /** Once the wait is over: moves on to the next attempt, unless a limit has been reached meanwhile. */
 export function advance(call: Call): Verdict {
   const limit = judgeLimits(call)
   if (limit) return limit
+  call.timed += Math.floor(call.delay)
   call.currentRetry++
   call.lastDelay = call.delay
 }

@@ -1,3 +1,5 @@
+import type { UntilError } from '../types/errors.js'
+
 /** Throws the error for bad input, which gives the name, the rule and the value. */
 export function refuse(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
   // An object's own toString may be missing, or throw.
@@ -5,10 +7,13 @@ export function refuse(name: string, rule: string, value: unknown, options?: Err
   throw new TypeError(`${name} must be ${rule}; got ${shown}`, options)
 }
 
-export function timeoutError(message: string): Error {
-  return Object.assign(new Error(message), { name: 'TimeoutError' })
+/** The same for what a function of the user's returned. */
+export function refuseResult(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
+  // If it is a promise, nobody will await it, and its rejection must not crash the process.
+  Promise.resolve(value).catch(() => {})
+  return refuse(`${name} result`, rule, value, options)
 }
 
-export function untilError(result: unknown): Error {
-  return Object.assign(new Error('until refused the result'), { result })
+export function untilError(result: unknown): UntilError {
+  return Object.assign(new Error('until refused the result'), { code: 'ERR_UNTIL' as const, result })
 }

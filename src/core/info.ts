@@ -8,8 +8,8 @@ export function attemptInfo({ currentRetry, lastDelay, errors }: Call, signal: A
 }
 
 export function retryInfo(call: Call, error: unknown): RetryInfo {
-  const { currentRetry, lastDelay, delay, settings } = call
-  return { currentRetry, lastDelay, error, duration: duration(call), delay, ...withDefaults(settings) }
+  const { currentRetry, lastDelay, delay } = call
+  return { currentRetry, lastDelay, error, duration: duration(call), delay, ...withDefaults(call.settings) }
 }
 
 export function successInfo(call: Call, result: unknown): SuccessInfo {
@@ -17,6 +17,6 @@ export function successInfo(call: Call, result: unknown): SuccessInfo {
 }
 
 export function giveUpInfo(call: Call, reason: GiveUpReason, error: unknown): GiveUpInfo {
-  const { errors, currentRetry, lastDelay } = call
-  return { reason, errors, currentRetry, lastDelay, error, duration: duration(call) } as GiveUpInfo
+  const { currentRetry, lastDelay, errors } = call
+  return { currentRetry, lastDelay, error, duration: duration(call), errors, reason } as GiveUpInfo
 }

@@ -1,38 +1,59 @@
 import type { GiveUpReason } from '../types/info.js'
+import { abortReason } from './abort.js'
 import { attempt, invoke, plainAttempt } from './attempt.js'
-import type { Call, List } from './call.js'
-import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './decide.js'
+import type { Call } from './call.js'
+import {
+  advance,
+  type Failure,
+  judgeFailure,
+  judgeLimits,
+  judgeWait,
+  type Outcome,
+  type Verdict,
+} from './decide.js'
 import { giveUpInfo, retryInfo, successInfo } from './info.js'
 import { type Limits, runHook, watchLimits } from './limits.js'
+import type { List } from './values.js'
 import { wait } from './wait.js'
 
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
-  if (!isPlain(call)) {
-    call.startedAt = performance.now()
-    call.errors = []
-    return loop(call)
-  }
-  if (call.settings.onAttemptFail || call.settings.onRetry) call.startedAt = performance.now()
-  return invoke(call, call.args as List).then(undefined, (error: unknown) => loop(call, { error }))
+  if (isPlain(call)) return invoke(call, call.args as List).then(undefined, (error) => loop(call, { error }))
+  call.startedAt = performance.now()
+  call.errors = []
+  return loop(call)
 }
 
 /** Whether an attempt is just a call of `fn`, and the call ends with just its result or error. */
 function isPlain({ args, settings }: Call): boolean {
-  const { signal, maxTime, attemptTimeout, until, budget, onSuccess, onGiveUp, fallback } = settings
-  const extra = signal ?? maxTime ?? attemptTimeout ?? until ?? budget ?? onSuccess ?? onGiveUp ?? fallback
+  const extra =
+    settings.signal ??
+    settings.maxTime ??
+    settings.attemptTimeout ??
+    settings.until ??
+    settings.budget ??
+    settings.onAttemptFail ??
+    settings.onRetry ??
+    settings.onSuccess ??
+    settings.onGiveUp ??
+    settings.fallback
   return extra === undefined && typeof args !== 'function'
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
 async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
-  const { signal, onAttemptFail, onRetry } = call.settings
+  const { signal, budget, onAttemptFail, onRetry, onSuccess } = call.settings
   const limits = watchLimits(call)
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined
     while (!reason) {
       outcome ??= await (isPlain(call) ? plainAttempt(call) : attempt(call, limits))
-      if ('result' in outcome) return await succeed(call, outcome.result, limits)
+      if ('result' in outcome) {
+        limits?.cancelDeadline()
+        budget?.earn()
+        if (onSuccess) await runHook(onSuccess, successInfo(call, outcome.result), limits)
+        return outcome.result
+      }
 
       reason = judgeFailure(call, outcome)
       if (reason) break
@@ -49,37 +70,24 @@ async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
       // Dropped before the wait, so that a waiting call does not keep its error alive.
       outcome = undefined
       await wait(call, limits)
-      if (!limits?.reached) call.timed += Math.floor(call.delay)
       reason = advance(call)
     }
-    return await giveUp(call, reason, outcome as never, limits)
+    return await giveUp(call, reason, outcome as Failure | undefined, limits)
   } finally {
-    limits?.release()
+    limits?.cancelDeadline()
+    limits?.stopListening?.()
   }
 }
 
-async function succeed(call: Call, result: unknown, limits?: Limits): Promise<unknown> {
-  const { budget, onSuccess } = call.settings
-  limits?.cancelDeadline()
-  budget?.earn()
-  if (onSuccess) await runHook(onSuccess, successInfo(call, result), limits)
-  return result
-}
-
-async function giveUp(
-  call: Call,
-  reason: GiveUpReason,
-  last?: { error: unknown },
-  limits?: Limits,
-): Promise<unknown> {
+async function giveUp(call: Call, reason: GiveUpReason, last?: Failure, limits?: Limits): Promise<unknown> {
   const { signal, onGiveUp, fallback } = call.settings
   limits?.cancelDeadline()
   const error = call.errors?.length ? call.errors.at(-1) : last?.error
-  const info = giveUpInfo(call, reason, signal?.aborted ? signal.reason : error)
+  const info = giveUpInfo(call, reason, signal?.aborted ? abortReason(signal) : error)
   if (onGiveUp) await runHook(onGiveUp, info, limits)
-  if (signal?.aborted) throw signal.reason
+  if (signal?.aborted) throw abortReason(signal)
   if (!fallback) throw error
   const result = await runHook(fallback, info, limits)
-  if (signal?.aborted) throw signal.reason
+  if (signal?.aborted) throw abortReason(signal)
   return result
 }

@@ -22,7 +22,7 @@ export function readConfig<Checked = Settings>(
 /** Adds what a spread misses: inherited options, and the methods and getters of a class. */
 function copyInherited(config: Record<string, unknown>, settings: Record<string, unknown>): void {
   for (let source = config; source; source = Object.getPrototypeOf(source)) {
-    for (const name of Object.getOwnPropertyNames(source)) {
+    for (const name of Reflect.ownKeys(source) as string[]) {
       if (!(name in {})) settings[name] = config[name]
     }
   }

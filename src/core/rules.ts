@@ -1,24 +1,23 @@
 import { strategies } from './backoff.js'
-import { refuse } from './errors.js'
+import { isAmount } from './values.js'
 
 /** Returns `true` for a good value, and the broken rule for a bad one. Throws for an unknown name. */
 export type Rules = (name: string, value: unknown) => true | string
 
-// Switches, because looking rules up in a table slows every call that has a config. The common options stand
+// Switches, because with a table a call that has a config takes half as long again. The common options stand
 // apart, so that their function is small enough for V8 to inline.
 export function retryRules(name: string, value: unknown): true | string {
-  const isAmount = typeof value === 'number' && value >= 0
   switch (name) {
     case 'retriesMax':
-      return (isAmount && Math.floor(value) === value) || 'a whole number >= 0'
+      return (isAmount(value) && Math.floor(value) === value) || 'a whole number >= 0'
     case 'interval':
-      return (isAmount && value < Infinity) || 'a finite number >= 0'
+      return (isAmount(value) && value < Infinity) || 'a finite number >= 0, in ms'
     case 'factor':
-      return (isAmount && value < Infinity && value > 0) || 'a finite number > 0'
+      return (isAmount(value) && value < Infinity && value > 0) || 'a finite number > 0'
     case 'maxBackoff':
     case 'maxTime':
     case 'attemptTimeout':
-      return isAmount || 'a number >= 0'
+      return isAmount(value) || 'a number >= 0, in ms'
   }
   return otherRules(name, value)
 }
@@ -37,7 +36,7 @@ function otherRules(name: string, value: unknown): true | string {
         value === 'full' ||
         value === 'equal' ||
         retryRules('interval', value) === true ||
-        'a finite number >= 0, a function or one of full,equal'
+        'a finite number >= 0, in ms, a function or one of full,equal'
       )
     case 'isCb':
       return typeof value === 'boolean' || value === 'all' || 'a boolean or all'
@@ -52,6 +51,8 @@ function otherRules(name: string, value: unknown): true | string {
     case 'budget':
       return 'allowsRetry' in Object(value) || 'a budget'
     case 'until':
+    case 'retryIf':
+    case 'retryAfter':
     case 'onAttemptFail':
     case 'onRetry':
     case 'onSuccess':
@@ -59,5 +60,5 @@ function otherRules(name: string, value: unknown): true | string {
     case 'fallback':
       return typeof value === 'function' || 'a function'
   }
-  return refuse(name, 'a known option', value)
+  throw new TypeError(`${name} is not a known option; did you mean retriesMax, interval or maxTime?`)
 }

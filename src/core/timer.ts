@@ -5,8 +5,10 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1
 export function startTimer(callback: () => void, ms = Infinity, unref?: boolean): () => void {
   let timer: (number & { unref?(): void }) | undefined
   const arm = (left: number): void => {
-    const next = left > LONGEST_TIMEOUT ? () => arm(left - LONGEST_TIMEOUT) : callback
-    timer = setTimeout(next, Math.min(left, LONGEST_TIMEOUT))
+    timer =
+      left > LONGEST_TIMEOUT
+        ? setTimeout(() => arm(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
+        : setTimeout(callback, left)
     if (unref) timer.unref?.()
   }
   if (ms < Infinity) arm(ms)

@@ -1,12 +1,12 @@
-import { onAbort } from '../core/abort.js'
+import { abortReason, onAbort } from '../core/abort.js'
 
 // `AbortSignal.any` would serve for all this, but in Node 20 a source signal keeps a record of every signal made from it.
 
 /** Aborts `controller` when one of `signals` aborts. Returns a function that ends the link. */
 export function follow(controller: AbortController, signals: AbortSignal[]): () => void {
   const stops = signals.map((signal) => {
-    if (signal.aborted) controller.abort(signal.reason)
-    return onAbort(signal, (reason) => controller.abort(reason))
+    if (signal.aborted) controller.abort(abortReason(signal))
+    return onAbort(signal, () => controller.abort(abortReason(signal)))
   })
   return () => {
     for (const stop of stops) stop()
@@ -30,15 +30,15 @@ export function followWhileReadable(
 ): void {
   keptByBody.set(body, [controller, signals, owner])
   for (const signal of signals) {
-    if (signal.aborted) controller.abort(signal.reason)
+    if (signal.aborted) controller.abort(abortReason(signal))
     else collected.register(controller, new WeakRef(followWeakly(new WeakRef(controller), signal)))
   }
 }
 
 function followWeakly(controller: WeakRef<AbortController>, signal: AbortSignal): () => void {
-  const stop = onAbort(signal, (reason) => {
+  const stop = onAbort(signal, () => {
     stop()
-    controller.deref()?.abort(reason)
+    controller.deref()?.abort(abortReason(signal))
   })
   return stop
 }

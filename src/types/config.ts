@@ -35,6 +35,16 @@ export interface RetryConfig<Result = unknown, Fallback = never, Narrowed extend
     | ((result: Result) => result is Narrowed)
     | ((result: Result) => Answer | PromiseLike<Answer>)
     | Unset
+  /**
+   * Whether an error is worth retrying, in place of its `retryable`. It must be synchronous. It is not asked about this
+   * call's own `attemptTimeout` or a result that `until` refused.
+   */
+  retryIf?: ((error: unknown) => Answer) | Unset
+  /**
+   * The least wait after an error. It must be synchronous. Unless it gives a number of 0 or more, the error's
+   * `retryAfterMs` counts.
+   */
+  retryAfter?: ((error: unknown) => number | Unset) | Unset
   /** Stops the retries while too many calls to one dependency fail. */
   budget?: Budget | Unset
   /** Decides. Truthy: wait and retry. Falsy, `undefined` included: give up. To log, use `onRetry`. */

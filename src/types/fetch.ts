@@ -19,3 +19,11 @@ export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response
   /** Replaces the global `fetch`. */
   fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | Unset
 }
+
+/** The failure of an attempt whose response has one of `statuses`. */
+export interface HttpStatusError extends Error {
+  code: 'ERR_HTTP_STATUS'
+  response: Response
+  /** The wait that the response's headers ask for. */
+  retryAfterMs: number | undefined
+}

@@ -6,8 +6,12 @@ export type Outcome<Result, Fallback, Narrowed> = [NoInfer<Narrowed>] extends [n
   ? Result | Awaited<NoInfer<Fallback>>
   : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
 
-/** The arguments of every attempt, or a function that makes them anew for each. */
+/** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =
+  SyncArguments<Params> | ((attempt: AttemptInfo) => Readonly<Params> | PromiseLike<Readonly<Params>>)
+
+/** The same for `retrySync`. */
+export type SyncArguments<Params extends readonly unknown[]> =
   | Readonly<Params>
   | ((attempt: AttemptInfo) => Readonly<Params>)
   | NoInfer<

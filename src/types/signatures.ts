@@ -16,7 +16,9 @@ export interface Retry {
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
     fn: Fn & Overloaded<Fn>,
-    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    args:
+      | readonly [...Args]
+      | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
     config?: RetryConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
   ): Promise<Outcome<ResultOf<Fn, Args>, Fallback, Narrowed>>
 
@@ -29,7 +31,9 @@ export interface Retry {
     Narrowed extends ResultOf<Fn, Args, Mode> = never,
   >(
     fn: Fn & Overloaded<Fn>,
-    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    args:
+      | readonly [...Args]
+      | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
     config: CallbackConfig<NoInfer<ResultOf<Fn, Args, Mode>>, Fallback, Narrowed, Mode>,
   ): Promise<Outcome<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
 

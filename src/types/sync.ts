@@ -1,5 +1,5 @@
 import type { RetryConfig } from './config.js'
-import type { Arguments, ArgumentsOf, Outcome, Overloaded, ResultOf } from './inference.js'
+import type { ArgumentsOf, Outcome, Overloaded, ResultOf, SyncArguments } from './inference.js'
 import type { AttemptInfo, RetryInfo } from './info.js'
 import type { Answer, Unset } from './values.js'
 
@@ -33,7 +33,7 @@ export interface RetrySync {
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Result = never>(
     fn: (...args: Params) => Result,
-    args: Arguments<Params>,
+    args: SyncArguments<Params>,
     config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
   ): Outcome<Result, Fallback, Narrowed>
 }

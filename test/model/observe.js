@@ -7,7 +7,8 @@ import { reader } from './scenarios.js'
 /** The library's own errors as text, and anything else as it is. */
 function describe(value) {
   if (!(value instanceof Error)) return value
-  return 'result' in value ? `until: ${value.result}` : `${value.name}: ${value.message.split(' ')[0]}`
+  if (value.code === 'ERR_UNTIL') return `until: ${value.result}`
+  return `${value.name}: ${value.code ?? value.message.split(' ')[0]}`
 }
 
 const EFFECTIVE_OPTIONS = ['retriesMax', 'interval', 'exponential', 'factor', 'jitter', 'maxBackoff']
@@ -32,11 +33,13 @@ export function waitOptions(options, onStrategy) {
 }
 
 /** `retry` is the function under test. If it blocks, `Atomics.wait` moves the fake clock. */
-export async function observe(retry, { options, abort, strategyAborts, maxTokens, argsFunction, scripts }) {
+export async function observe(retry, { options, abort, strategyAborts, maxTokens, scripts }) {
   const clock = FakeTimers.install({ now: 0, toFake: ['setTimeout', 'clearTimeout', 'performance'] })
   const { wait } = Atomics
   Atomics.wait = (_array, _index, _value, ms) => clock.tick(Math.floor(ms))
   const controller = new AbortController()
+  // As a polyfill's signal has none.
+  if (abort && !abort.hasReason) Object.defineProperty(controller.signal, 'reason', { value: undefined })
   const raiseAbort = () => controller.abort('abort reason')
   const next = reader(scripts)
   const log = []
@@ -79,8 +82,11 @@ export async function observe(retry, { options, abort, strategyAborts, maxTokens
   }
 
   const config = waitOptions(options, strategyAborts ? raiseAbort : undefined)
-  for (const name of Object.keys(scripts).filter((name) => name !== 'fn' && scripts[name])) {
-    config[name] = (info) => perform(name, name === 'until' ? info : describeInfo(info))
+  for (const name of Object.keys(scripts).filter(
+    (name) => name !== 'fn' && name !== 'args' && scripts[name],
+  )) {
+    const getsValue = ['until', 'retryIf', 'retryAfter'].includes(name)
+    config[name] = (input) => perform(name, getsValue ? describe(input) : describeInfo(input))
   }
   if (maxTokens) config.budget = createBudget({ maxTokens, tokenRatio: 0.5 })
   if (abort) {
@@ -90,7 +96,8 @@ export async function observe(retry, { options, abort, strategyAborts, maxTokens
   }
   const makeArgs = ({ signal, ...info }) => {
     signals.push(signal)
-    return [describeInfo(info)]
+    const made = perform('args', describeInfo(info))
+    return made instanceof Promise ? made.then((value) => [value]) : [made]
   }
   const fn = (...args) => perform('fn', args, options.isCb && args.pop())
 
@@ -101,7 +108,7 @@ export async function observe(retry, { options, abort, strategyAborts, maxTokens
   }
   try {
     new Promise((resolve) =>
-      resolve(retry(fn, argsFunction ? makeArgs : ['argument'], Object.freeze(config))),
+      resolve(retry(fn, scripts.args ? makeArgs : ['argument'], Object.freeze(config))),
     ).then(
       (value) => settled({ value }),
       (error) => settled({ error: describe(error) }),

@@ -27,7 +27,7 @@ class End {
   }
 }
 
-export function predict({ options, abort, strategyAborts, maxTokens, argsFunction, scripts }) {
+export function predict({ options, abort, strategyAborts, maxTokens, scripts }) {
   const { retriesMax = 3, maxTime = Infinity, attemptTimeout = Infinity, maxBackoff = 30_000, isCb } = options
   const next = reader(scripts)
   const log = []
@@ -35,6 +35,7 @@ export function predict({ options, abort, strategyAborts, maxTokens, argsFunctio
   const attemptSignals = []
   let [now, currentRetry, lastDelay, tokens] = [0, 0, 0, maxTokens]
   let aborted = abort?.at === -1
+  const abortReason = abort?.hasReason ? 'abort reason' : 'AbortError: signal'
 
   /** Moves to the earliest of the work's end and its limits, and names it. At a tie, the first listed wins. */
   function pass(takes, deadline, timeout = Infinity) {
@@ -61,7 +62,9 @@ export function predict({ options, abort, strategyAborts, maxTokens, argsFunctio
     aborted ||= Boolean(abort && step.aborts)
     // A callback function's outcome is in hand once it calls back or throws. A promise it returns is heard a tick later.
     const rejects = name === 'fn' && isCb && step.promised && 'error' in step.outcome && !step.outcome.error
-    if (step.takes === 0 && !(rejects && aborted)) return step.outcome
+    // Arguments that had to be awaited are no result in hand.
+    const awaited = name === 'args' && step.promised
+    if (step.takes === 0 && !((rejects || awaited) && aborted)) return step.outcome
     if (aborted && !(ending && abortedBefore)) return { cut: 'signal' }
     const event = pass(step.takes, ending ? Infinity : maxTime, timeout)
     return event === 'done' ? step.outcome : { cut: event }
@@ -74,13 +77,23 @@ export function predict({ options, abort, strategyAborts, maxTokens, argsFunctio
     return outcome.value
   }
 
+  /** Gives the answer of `retryIf` or `retryAfter`. */
+  function ask(name, error) {
+    log.push([now, name, error])
+    const { outcome, promised, aborts } = next(name)
+    aborted ||= Boolean(abort && aborts)
+    if (promised) throw new End({ error: `TypeError: ${name}` })
+    if ('error' in outcome) throw new End(outcome)
+    return outcome.value
+  }
+
   function giveUp(reason) {
-    const failure = errors.length ? errors.at(-1) : 'TimeoutError: maxTime'
-    const error = aborted ? 'abort reason' : failure
+    const failure = errors.length ? errors.at(-1) : 'TimeoutError: ERR_MAX_TIME'
+    const error = aborted ? abortReason : failure
     const info = { reason, error, errors: [...errors], lastDelay, duration: now }
     hook('onGiveUp', info, true)
     const value = !aborted && hook('fallback', info, true)
-    if (aborted) throw new End({ error: 'abort reason' })
+    if (aborted) throw new End({ error: abortReason })
     throw new End(scripts.fallback ? { value } : { error })
   }
 
@@ -91,24 +104,26 @@ export function predict({ options, abort, strategyAborts, maxTokens, argsFunctio
 
   function attempt() {
     const timeout = now + attemptTimeout
-    const seen = argsFunction ? [{ currentRetry, lastDelay, lastError: errors.at(-1) }] : ['argument']
-    let outcome = perform('fn', seen, { timeout })
+    const made = scripts.args
+      ? perform('args', { currentRetry, lastDelay, lastError: errors.at(-1) }, { timeout })
+      : { value: 'argument' }
+    if (!('value' in made)) return made
+    let outcome = perform('fn', [made.value], { timeout })
     if ('value' in outcome && isCb === 'all') outcome = { value: [outcome.value, 'second value'] }
     if (!('value' in outcome && scripts.until)) return outcome
     const verdict = perform('until', outcome.value, { timeout })
     if (!('value' in verdict)) return verdict
-    return verdict.value ? outcome : { error: `until: ${outcome.value}` }
+    return verdict.value ? outcome : { error: `until: ${outcome.value}`, refused: true }
   }
 
   function round() {
     const outcome = attempt()
     const cause = {
-      signal: 'abort reason',
-      maxTime: 'TimeoutError: maxTime',
-      timeout: 'TimeoutError: attemptTimeout',
+      signal: abortReason,
+      maxTime: 'TimeoutError: ERR_MAX_TIME',
+      timeout: 'TimeoutError: ERR_ATTEMPT_TIMEOUT',
     }[outcome.cut]
-    if (argsFunction)
-      attemptSignals.push(cause ?? (aborted && 'error' in outcome ? 'abort reason' : undefined))
+    if (scripts.args) attemptSignals.push(cause ?? (aborted && 'error' in outcome ? abortReason : undefined))
     if ('value' in outcome) {
       tokens &&= Math.min(tokens + 0.5, maxTokens)
       hook('onSuccess', { result: outcome.value }, true)
@@ -119,11 +134,17 @@ export function predict({ options, abort, strategyAborts, maxTokens, argsFunctio
     errors.push(error)
 
     checkLimits()
-    if (error?.retryable !== undefined && !error.retryable) giveUp('retryable')
+    const retryable = scripts.retryIf
+      ? outcome.cut || outcome.refused || ask('retryIf', error)
+      : error?.retryable === undefined || error.retryable
+    if (!retryable) giveUp(aborted ? 'signal' : 'retryable')
     if (maxTokens) tokens--
-    if (errors.length >= retriesMax) giveUp('retriesMax')
-    const asked = Number.isFinite(error?.retryAfterMs) ? error.retryAfterMs : 0
-    const delay = Math.max(waitAfter(currentRetry, lastDelay, options), asked)
+    if (errors.length >= retriesMax) giveUp(aborted ? 'signal' : 'retriesMax')
+    const told = scripts.retryAfter && ask('retryAfter', error)
+    const own = Number.isFinite(error?.retryAfterMs) ? error.retryAfterMs : 0
+    const asked = Number.isFinite(told) && told >= 0 ? told : own
+    let delay = waitAfter(currentRetry, lastDelay, options)
+    if (asked > delay) delay = options.jitter ? asked + delay : asked
     aborted ||= Boolean(abort && strategyAborts && options.strategy === 'custom')
     checkLimits()
     const approved = hook('onAttemptFail', { error, delay, lastDelay })

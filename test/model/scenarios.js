@@ -38,6 +38,19 @@ export function scenarios(instant) {
   const script = (outcome) => fc.array(step(outcome, instant), { minLength: 1, maxLength: 5 })
   const hook = (value) => maybe(script(rarely(throwing, returning(value), 12)))
   const answer = rarely(constantFrom(false, undefined), constantFrom(true, 'yes'), 4)
+  /** For a function that must answer at once. Now and then it gives a promise all the same. */
+  const judge = (value) =>
+    maybe(
+      fc.array(
+        fc
+          .tuple(
+            step(rarely(throwing, returning(value), 20), instant),
+            rarely(constant(true), constant(false), 20),
+          )
+          .map(([step, promised]) => ({ ...step, promised, takes: 0 })),
+        { minLength: 1, maxLength: 5 },
+      ),
+    )
   const unlessInstant = (arbitrary) => (instant ? constant(undefined) : maybe(arbitrary))
   return fc
     .record({
@@ -71,16 +84,22 @@ export function scenarios(instant) {
       }),
       /** `at` is -1 for before the call. A `last` abort comes after all else that happens at its instant. */
       abort: unlessInstant(
-        fc.record({ at: rarely(constantFrom(-1, Infinity), time, 1), last: fc.boolean() }),
+        fc.record({
+          at: rarely(constantFrom(-1, Infinity), time, 1),
+          last: fc.boolean(),
+          hasReason: rarely(constant(false), constant(true), 3),
+        }),
       ),
       strategyAborts: unlessInstant(rarely(constant(true), constant(false), 3)),
       maxTokens: maybe(constantFrom(2, 5, 8)),
-      argsFunction: fc.boolean(),
-      /** Leaves out every option that needs supervision, since the library takes another path without them. */
+      /** Leaves out the limits and the hooks, since the library takes a shortcut without them. */
       plain: rarely(constant(true), constant(false), 5),
       scripts: fc.record({
+        args: maybe(script(rarely(throwing, returning(constant('list')), 8))),
         fn: script(rarely(returning(fc.nat(9)), throwing, 3)),
         until: hook(answer),
+        retryIf: judge(answer),
+        retryAfter: judge(fc.oneof(time, constantFrom(undefined, -1, NaN, '50'))),
         onAttemptFail: hook(answer),
         onRetry: hook(constant(undefined)),
         onSuccess: hook(constant('ignored')),
@@ -90,9 +109,9 @@ export function scenarios(instant) {
     })
     .map(({ plain, ...scenario }) => {
       if (!plain) return scenario
-      const { fn, onAttemptFail, onRetry } = scenario.scripts
-      const { maxTime: _maxTime, attemptTimeout: _attemptTimeout, isCb: _isCb, ...options } = scenario.options
-      return { options, scripts: { fn, onAttemptFail, onRetry } }
+      const { fn, retryIf, retryAfter } = scenario.scripts
+      const { maxTime: _maxTime, attemptTimeout: _attemptTimeout, ...options } = scenario.options
+      return { options, scripts: { fn, retryIf, retryAfter } }
     })
 }
 

@@ -1,4 +1,12 @@
-import retry, { type CallbackConfig, type GiveUpReason, type RetryConfig, type RetryInfo } from 'steady-retry'
+import retry, {
+  type AttemptTimeoutError,
+  type CallbackConfig,
+  type GiveUpReason,
+  type MaxTimeError,
+  type RetryConfig,
+  type RetryInfo,
+  type UntilError,
+} from 'steady-retry'
 import { exactly } from './expect.js'
 
 type Job = { state: 'running' } | { state: 'done'; output: string }
@@ -62,8 +70,11 @@ retry(add, [1, 2, 3])
 retry(add, [1, '2'])
 // @ts-expect-error the wrong type, from a function
 retry(add, () => [1, '2'])
-// @ts-expect-error an args function cannot be async
-retry(add, async () => [1, 2])
+exactly<number>()(await retry(add, async ({ currentRetry }) => [await add(currentRetry, 1), 2]))
+exactly<number[]>()(await retry(parse, async () => ['1', 'list']))
+exactly<number>()(await retry(lookUp, async () => ['key'], { isCb: true }))
+// @ts-expect-error the wrong type, from an async function
+retry(add, async () => [1, '2'])
 // @ts-expect-error a promise is not a function
 retry(poll())
 // @ts-expect-error two configs
@@ -136,6 +147,25 @@ retry(poll, { onAttemptFail: async () => {} })
 retry(poll, { onAttemptFail: async ({ error }) => console.log(error) })
 // @ts-expect-error errors are unknown
 retry(poll, { onRetry: ({ error }) => error.message })
+
+// Judging errors
+retry(poll, {
+  retryIf: (error) => error instanceof Error && error.message.match(/busy/),
+  retryAfter: (error) => {
+    exactly<unknown>()(error)
+    return error ? 1000 : undefined
+  },
+})
+// @ts-expect-error retryIf must be synchronous
+retry(poll, { retryIf: async () => true })
+// @ts-expect-error and so must retryAfter
+retry(poll, { retryAfter: async () => 1000 })
+// @ts-expect-error a header's text is not a number
+retry(poll, { retryAfter: () => '1000' })
+export function explain(error: AttemptTimeoutError | MaxTimeError | UntilError<Job>): void {
+  if (error.code === 'ERR_UNTIL') exactly<Job>()(error.result)
+  else exactly<'ERR_ATTEMPT_TIMEOUT' | 'ERR_MAX_TIME'>()(error.code)
+}
 
 // Options
 const shared: RetryConfig = { retriesMax: undefined, signal: null, strategy: 'fibonacci', jitter: 'full' }

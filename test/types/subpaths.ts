@@ -1,7 +1,7 @@
 import retry, { type Budget, type RetryConfig } from 'steady-retry'
 import { createBudget } from 'steady-retry/budget'
 import { delays, minutes, seconds } from 'steady-retry/delays'
-import { retryFetch } from 'steady-retry/fetch'
+import { type HttpStatusError, retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
 import { withRetry } from 'steady-retry/wrap'
 import { exactly } from './expect.js'
@@ -34,6 +34,9 @@ exactly<string | undefined>()(retrySync(peek, { until: (text) => text !== null, 
 export const generic = <T>(read: () => T): T => retrySync(read)
 // @ts-expect-error too few arguments
 retrySync(pad, ['a'])
+exactly<string>()(retrySync(pad, () => ['a', 2], { retryIf: Boolean, retryAfter: () => 5 }))
+// @ts-expect-error args cannot be async here
+retrySync(pad, async () => ['a', 2])
 // @ts-expect-error nothing can abort it
 retrySync(peek, { signal: AbortSignal.abort() })
 // @ts-expect-error nor time an attempt out
@@ -70,6 +73,10 @@ exactly<Response>()(
 exactly<Response | null>()(
   await retryFetch(new Request('http://localhost/'), {}, { until: ({ ok }) => ok, fallback: () => null }),
 )
+export const statusOf = ({ code, response }: HttpStatusError): ['ERR_HTTP_STATUS', number] => [
+  code,
+  response.status,
+]
 export const inPlaceOfFetch: typeof fetch = retryFetch
 // @ts-expect-error options come third
 retryFetch('http://localhost/', { retriesMax: 5 })

@@ -1,0 +1,16 @@
+export type List = ArrayLike<unknown> | null | undefined
+
+export function isList(value: unknown): value is List {
+  return (
+    value == null || (typeof value === 'object' && typeof (value as ArrayLike<unknown>).length === 'number')
+  )
+}
+
+/** A number, 0 or more. `Infinity` is one, and `NaN` is not. */
+export function isAmount(value: unknown): value is number {
+  return typeof value === 'number' && value >= 0
+}
+
+export function isThenable(value: unknown): boolean {
+  return typeof Object(value).then === 'function'
+}
