@@ -3,7 +3,7 @@ import { run } from './core/loop.js'
 import { readFetchConfig } from './http/options.js'
 import { prepareRequest } from './http/request.js'
 import { Responses, release } from './http/responses.js'
-import { retryAfterMs } from './http/retry-after.js'
+import { requestedWait } from './http/retry-after.js'
 import { follow } from './http/signals.js'
 import type { FetchConfig, HttpStatusError } from './types/fetch.js'
 import type { AttemptInfo, GiveUpInfo, RetryInfo } from './types/info.js'
@@ -81,6 +81,6 @@ function statusError(response: Response): HttpStatusError {
   return Object.assign(error, {
     code: 'ERR_HTTP_STATUS' as const,
     response,
-    retryAfterMs: retryAfterMs(response.headers),
+    retryAfterMs: requestedWait(response.headers),
   })
 }

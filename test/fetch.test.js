@@ -5,13 +5,12 @@ import { text } from 'node:stream/consumers'
 import { test } from 'node:test'
 import { retryFetch } from '../src/fetch.ts'
 import { assertFlat, withHeap } from './support/heap.js'
-import { answer, endless, inChild, reset, serve, silence } from './support/real.js'
+import { answer, closed, endless, inChild, reset, serve, silence } from './support/real.js'
 import { fail, onFakeTime, sleep } from './support/time.js'
 
 const quick = { interval: 0 }
 const busy = answer(503, 'busy')
 const ok = answer(200, 'ok')
-const closed = ({ socket }) => socket.destroyed || new Promise((resolve) => socket.once('close', resolve))
 
 /** A server that is always busy, and notes each request's body. */
 async function serveBodies(t) {

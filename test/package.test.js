@@ -87,6 +87,7 @@ test('the packed package', async (t) => {
     delays: 'delays',
     fetch: 'retryFetch',
     sync: 'retrySync',
+    transient: 'isTransient',
     wrap: 'withRetry',
   }
   const entries = ['steady-retry', ...Object.keys(subpaths).map((name) => `steady-retry/${name}`)]
@@ -108,6 +109,7 @@ test('the packed package', async (t) => {
       'delays,minutes,seconds',
       'retryFetch',
       'retrySync',
+      'isTransient,retryAfterMs,retryTransient',
       'withRetry',
     ]
     assert.equal(

@@ -24,6 +24,36 @@ test('seconds', async () => {
   assert.deepEqual([await asked('0'), await asked('7'), await asked('0120')], [0, 7000, 120_000])
 })
 
+test('fractions of a second', async () => {
+  assert.deepEqual([await asked('2.0'), await asked('0.25'), await asked('1.005')], [2000, 250, 1005])
+})
+
+test('retry-after-ms wins, if it is readable', async () => {
+  const waits = []
+  for (const ms of ['1500', '0', '12.5', '-5', 'soon', ''])
+    waits.push(await asked('7', { 'retry-after-ms': ms }))
+  assert.deepEqual(waits, [1500, 0, 12.5, 7000, 7000, 7000])
+})
+
+test('any other date whose zone is certain', async () => {
+  for (const date of [
+    '2026-11-06T08:49:37Z',
+    '2026-11-06T08:49:37.000Z',
+    '2026-11-06T09:49:37+01:00',
+    '2026-11-06T08:49:37.000000+00:00',
+    'Fri, 06 Nov 2026 08:49:37 +0000',
+    'Fri, 06 Nov 2026 03:49:37 -0500',
+    'Fri, 06 Nov 2026 08:49:37 UTC',
+    'Fri, 6 Nov 2026 08:49:37 GMT',
+    'Fri, 06-Nov-2026 08:49:37 GMT',
+    'fri, 06 nov 2026 08:49:37 gmt',
+    '06 Nov 2026 08:49:37 GMT',
+    'Fri Nov 06 2026 09:49:37 GMT+0100 (Central European Standard Time)',
+  ]) {
+    assert.equal(await asked(date), 7000, date)
+  }
+})
+
 test('each of the three date forms is UTC', async () => {
   for (const date of [
     'Fri, 06 Nov 2026 08:49:37 GMT',
@@ -61,13 +91,16 @@ test('an unreadable value is ignored', async () => {
   const values = [
     '',
     '-1',
-    '1.5',
+    '-5',
+    '1.',
     '1e3',
     '0x10',
     '+5',
     '5, 5',
     'soon',
-    '2026-11-06T08:49:37Z',
+    '2026-11-06T08:49:37',
+    '2026-11-06',
+    '06/11/2026 08:49:37 GMT',
     'Fri, 06 Nov 2026 08:49:37 EST',
   ]
   for (const value of [...values, ...dates.map((date) => `Fri, ${date} GMT`)])

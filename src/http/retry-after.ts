@@ -1,47 +1,30 @@
-const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec']
+import { isAmount } from '../core/values.js'
+import { parseDate } from './date.js'
 
-// The three forms of RFC 9110, section 5.6.7, all in UTC. `Date.parse` will not do: it reads the last as local time,
-// has its own rule for two-digit years, and finds a date in text such as "-1".
-const DATE_FORMS = [
-  // Sun, 06 Nov 1994 08:49:37 GMT
-  /^[A-Z][a-z]{2}, (?<day>\d\d) (?<month>\w{3}) (?<year>\d{4}) (?<time>\d\d:\d\d:\d\d) GMT$/,
-  // Sunday, 06-Nov-94 08:49:37 GMT
-  /^[A-Z][a-z]+day, (?<day>\d\d)-(?<month>\w{3})-(?<year>\d\d) (?<time>\d\d:\d\d:\d\d) GMT$/,
-  // Sun Nov  6 08:49:37 1994
-  /^[A-Z][a-z]{2} (?<month>\w{3}) (?<day>[ \d]\d) (?<time>\d\d:\d\d:\d\d) (?<year>\d{4})$/,
-]
+/** A `Headers` or anything else with `get`, or a plain object with names in any letter case. */
+export type HeaderSource = { get?(name: string): unknown }
 
-/** The wait in ms that a response's `Retry-After` asks for, or `undefined` if that is missing or unreadable. */
-export function retryAfterMs(headers: Headers): number | undefined {
+/** A header's value, or `''`. */
+export function readHeader(headers: HeaderSource, name: string): string {
+  const value =
+    headers.get?.(name) ?? Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1]
   // Node leaves the white space after a value in place.
-  const value = headers.get('retry-after')?.trim() ?? ''
-  if (/^\d+$/.test(value)) return Number(value) * 1000
-  const date = parseDate(value)
-  if (date === undefined) return undefined
-  // The date is by the server's clock, which ours may be far from.
-  const now = parseDate(headers.get('date') ?? '') ?? Date.now()
-  return Math.max(0, date - now)
+  return `${value ?? ''}`.trim()
 }
 
-function parseDate(text: string): number | undefined {
-  const parts = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean)
-  if (!parts) return undefined
-  const { day, month, year, time } = parts as Record<'day' | 'month' | 'year' | 'time', string>
-  const [hours, minutes, seconds] = time.split(':').map(Number) as [number, number, number]
-  const monthIndex = MONTHS.indexOf(month)
-  const inYear = (fullYear: number): number =>
-    Date.UTC(fullYear, monthIndex, Number(day), hours, minutes, seconds)
-  const fullYear = year.length === 4 ? Number(year) : expandYear(Number(year), inYear)
-
-  const dayExists = new Date(Date.UTC(fullYear, monthIndex, Number(day))).getUTCMonth() === monthIndex
-  // Second 60 is a leap second.
-  return dayExists && hours < 24 && minutes < 60 && seconds <= 60 ? inYear(fullYear) : undefined
+/** A header's value if it is a decimal number, 0 or more, and otherwise `NaN`. */
+export function readNumber(headers: HeaderSource, name: string): number {
+  const value = readHeader(headers, name)
+  return /^\d+(\.\d+)?$/.test(value) ? +value : NaN
 }
 
-/** The latest year with these last two digits that puts the date at most 50 years ahead. */
-function expandYear(digits: number, inYear: (fullYear: number) => number): number {
-  const limit = new Date(Date.now())
-  limit.setUTCFullYear(limit.getUTCFullYear() + 50)
-  const year = Math.floor(limit.getUTCFullYear() / 100) * 100 + digits
-  return inYear(year) > limit.getTime() ? year - 100 : year
+/** The wait in ms that these headers ask for, or `undefined` if they have none that is readable. */
+export function requestedWait(headers: HeaderSource): number | undefined {
+  // A date is by the server's clock, which ours may be far from.
+  const now = parseDate(readHeader(headers, 'date')) || Date.now()
+  return [
+    readNumber(headers, 'retry-after-ms'),
+    Math.round(readNumber(headers, 'retry-after') * 1000),
+    Math.max(0, parseDate(readHeader(headers, 'retry-after')) - now),
+  ].find(isAmount)
 }

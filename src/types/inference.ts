@@ -6,6 +6,9 @@ export type Outcome<Result, Fallback, Narrowed> = [NoInfer<Narrowed>] extends [n
   ? Result | Awaited<NoInfer<Fallback>>
   : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
 
+/** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
+export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
+
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =
   SyncArguments<Params> | ((attempt: AttemptInfo) => Readonly<Params> | PromiseLike<Readonly<Params>>)

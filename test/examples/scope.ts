@@ -10,6 +10,7 @@ import { createBudget } from 'steady-retry/budget'
 import { delays } from 'steady-retry/delays'
 import { retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
+import { isTransient, retryAfterMs, retryTransient } from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
 
 export {
@@ -21,10 +22,13 @@ export {
   delays,
   fs,
   HttpError,
+  isTransient,
   loadUser,
   retry,
+  retryAfterMs,
   retryFetch,
   retrySync,
+  retryTransient,
   shutdown,
   sleep,
   url,
@@ -50,7 +54,7 @@ class HttpError extends Error {
 const db = {
   queries: 0,
   async query(_sql: string) {
-    if (this.queries++ < 2) throw new Error('connection reset')
+    if (this.queries++ < 2) throw Object.assign(new Error('connection reset'), { code: 'ECONNRESET' })
     return [1]
   },
 }
@@ -62,6 +66,10 @@ let calls = 0
 const api = {
   getJob: async (_id: number): Promise<Job> =>
     calls++ ? { state: 'done', output: 'report.pdf' } : { state: 'running' },
+  async getUser(id: number, _options?: { signal: AbortSignal }) {
+    if (!calls++) throw new HttpError(503)
+    return { id, name: 'Ada' }
+  },
   async getOrder(_id: number): Promise<string> {
     throw new HttpError(calls++ ? 404 : 503)
   },

@@ -7,7 +7,7 @@ import { installPackage } from '../support/install.js'
 import { exec, temporaryFolder } from '../support/real.js'
 import { serveApp } from './server.js'
 
-const CHECKS = 14
+const CHECKS = 15
 const tool = (path) => join(import.meta.dirname, 'node_modules', path)
 const runtimes = {
   'Node 20': [tool('node20/bin/node')],

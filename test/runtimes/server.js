@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { answer, endless, reset, serve, silence } from '../support/real.js'
+import { answer, endless, freePort, reset, serve, silence } from '../support/real.js'
 
 const steps = {
   reset,
@@ -22,6 +22,7 @@ export async function serveApp(t, folder) {
       visits[id] = (visits[id] ?? 0) + 1
       return steps[names[visits[id] - 1]](request, response)
     }
+    if (first === 'closed-port') return response.end(`http://127.0.0.1:${await freePort()}/`)
     if (!pathname.endsWith('.js'))
       return response.setHeader('Content-Type', 'text/html').end('<!doctype html>')
     response.setHeader('Content-Type', 'text/javascript').end(await readFile(join(folder, pathname)))

@@ -1,7 +1,8 @@
 import { execFile } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer } from 'node:http'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import http from 'node:http'
+import https from 'node:https'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -23,24 +24,51 @@ export function hideGlobal(t, name) {
 }
 
 /** Serves on loopback until the test ends. Request n goes to handler n, and the last handler takes the rest. */
-export async function serve(t, ...handlers) {
+export const serve = (t, ...handlers) => serveOn(t, {}, handlers)
+
+/** The same on a given `port`, or over TLS with a `key` and a `cert`. */
+export async function serveOn(t, { port = 0, ...tls }, handlers) {
   const requests = []
-  const server = createServer((request, response) => {
+  const server = (tls.cert ? https : http).createServer(tls, (request, response) => {
     requests.push(request)
     handlers[Math.min(requests.length, handlers.length) - 1](request, response)
   })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(port, '127.0.0.1'), 'listening')
   t.after(() => {
     server.close()
     server.closeAllConnections()
   })
-  return { url: `http://127.0.0.1:${server.address().port}/`, requests }
+  return { url: `${tls.cert ? 'https' : 'http'}://127.0.0.1:${server.address().port}/`, requests }
 }
+
+/** A loopback port on which nothing listens. */
+export async function freePort() {
+  const server = http.createServer()
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** A `key` and a `cert` that nobody vouches for. It needs `openssl`. */
+export async function selfSigned(t) {
+  const file = join(temporaryFolder(t), 'both.pem')
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=localhost'
+  await exec('openssl', [...request.split(' '), '-keyout', file, '-out', file])
+  return { key: readFileSync(file), cert: readFileSync(file) }
+}
+
+export const closed = ({ socket }) =>
+  socket.destroyed || new Promise((resolve) => socket.once('close', resolve))
 
 export const reset = (request) => request.socket.resetAndDestroy()
 export const silence = () => {}
 export const answer = (status, body, headers) => (_request, response) =>
   response.writeHead(status, headers).end(body)
+
+/** Promises a longer body than it sends, and then closes the connection. */
+export const cut = (_request, response) =>
+  response.writeHead(200, { 'Content-Length': 100 }).write('start', () => response.destroy())
 
 export const endless = (status) => (_request, response) => {
   response.writeHead(status).write('start')

@@ -3,6 +3,7 @@ import { createBudget } from 'steady-retry/budget'
 import { delays, minutes, seconds } from 'steady-retry/delays'
 import { type HttpStatusError, retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
+import { isTransient, retryAfterMs, retryTransient } from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
 import { exactly } from './expect.js'
 
@@ -64,6 +65,31 @@ withRetry(query)('select')
 withRetry(decode)(1)
 // @ts-expect-error an unknown option
 withRetry(pad, { retries: 1 })
+
+// transient
+type User = { id: number }
+declare function get<Body>(path: string, options?: { signal: AbortSignal }): Promise<Body>
+exactly<string | null>()(await retryTransient(peek, shared))
+exactly<User>()(await retryTransient(({ signal }) => get<User>('/', { signal })))
+exactly<User>()(await retryTransient<User>(() => get('/')))
+exactly<User>()(
+  await retryTransient<User>(() => get('/'), { until: ({ id }) => id > 0, fallback: () => ({ id: 0 }) }),
+)
+export const inferred: User = await retryTransient(({ signal }) => get('/', { signal }), { maxTime: 5 })
+exactly<User | null>()(await retryTransient(() => get<User>('/'), { fallback: () => null }))
+exactly<User | string>()(
+  await retryTransient(() => get<User>('/'), { fallback: async ({ reason }) => reason.trim() }),
+)
+exactly<string>()(await retryTransient(peek, { until: (text): text is string => text !== null }))
+exactly<User | string>()(await retryTransient(() => (peek() ? get<User>('/') : pad('', 1))))
+export const anyLoader = <T>(load: () => Promise<T>): Promise<T> => retryTransient(load)
+retry(peek, { retryIf: isTransient, retryAfter: retryAfterMs })
+// @ts-expect-error the variable's type does not narrow the result
+export const narrowedByWish: string = await retryTransient(peek)
+// @ts-expect-error nor hide a fallback
+export const hiddenFallback: User = await retryTransient(() => get<User>('/'), { fallback: () => null })
+// @ts-expect-error it takes no callback
+retryTransient(peek, { isCb: true })
 
 // fetch
 exactly<Response>()(await retryFetch('http://localhost/'))

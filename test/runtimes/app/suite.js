@@ -28,7 +28,7 @@ function flaky(failures) {
  * @param mayBlock - Whether this thread may block.
  */
 export async function smoke(load, origin, mayBlock) {
-  const entries = await Promise.all(['', 'budget', 'delays', 'fetch', 'sync', 'wrap'].map(load))
+  const entries = await Promise.all(['', 'budget', 'delays', 'fetch', 'sync', 'transient', 'wrap'].map(load))
   const {
     retry,
     default: byDefault,
@@ -37,6 +37,7 @@ export async function smoke(load, origin, mayBlock) {
     seconds,
     retryFetch,
     retrySync,
+    retryTransient,
     withRetry,
   } = Object.assign({}, ...entries)
   const route = (...steps) => `${origin}/steps/${crypto.randomUUID()}/${steps.join('/')}`
@@ -104,6 +105,13 @@ export async function smoke(load, origin, mayBlock) {
         ({ message }) => /may not block/.test(message) && 'refused',
       )
       same(outcome, mayBlock ? 3 : 'refused')
+    },
+    async "transient knows this runtime's network errors"() {
+      const reasonFor = (url) =>
+        retryTransient(({ signal }) => fetch(url, { signal }), { ...quick, fallback: ({ reason }) => reason })
+      same(await reasonFor(await (await fetch(`${origin}/closed-port`)).text()), 'retriesMax')
+      same(await reasonFor(route(...Array(20).fill('reset'))), 'retriesMax')
+      same(await reasonFor('http://['), 'retryable')
     },
     async 'fetch through a reset, a hang and an endless 503'() {
       const response = await retryFetch(route('reset', 'hang', 'endless', 'echo'), null, {

@@ -1,0 +1,40 @@
+import { isTransient, retryAfterMs } from './clients/errors.js'
+import { readCall } from './core/call.js'
+import { refuse } from './core/errors.js'
+import { run } from './core/loop.js'
+import { setRemoteWaits } from './core/remote.js'
+import { isAmount, isThenable } from './core/values.js'
+import type { Outcome, Returned } from './types/inference.js'
+import type { AttemptInfo } from './types/info.js'
+import type { TransientConfig } from './types/transient.js'
+import type { Unset } from './types/values.js'
+
+export type { TransientConfig }
+export { isTransient, retryAfterMs }
+
+/**
+ * Retries a call to a network or database client: only on transient errors, with backoff, and no sooner than the server
+ * asks. A `retryIf` in `config` replaces {@link isTransient}, and a `retryAfter` falls back to {@link retryAfterMs}.
+ *
+ * @example
+ * ```ts
+ * const user = await retryTransient(({ signal }) => api.getUser(42, { signal }), { attemptTimeout: 30_000 })
+ * ```
+ */
+export async function retryTransient<Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
+  fn: (attempt: AttemptInfo) => Returned<Result>,
+  config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
+): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>> {
+  const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config)
+  const { settings } = call
+  const { retryAfter } = settings
+  if (settings.isCb) refuse('isCb', 'left out of retryTransient', settings.isCb)
+  setRemoteWaits(settings)
+  settings.retryIf ??= isTransient
+  settings.retryAfter = (error) => {
+    const answer = retryAfter?.(error)
+    // A promise is passed on, to be refused.
+    return isAmount(answer) || isThenable(answer) ? answer : retryAfterMs(error)
+  }
+  return run(call) as Promise<never>
+}

@@ -1,0 +1,60 @@
+// Each client's way to get a text, with its own retries off: `(url, { signal, timeout }) => Promise<string>`.
+import http from 'node:http'
+import https from 'node:https'
+import { text } from 'node:stream/consumers'
+import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3'
+import axios from 'axios'
+import got from 'got'
+import ky from 'ky'
+import OpenAI from 'openai'
+
+process.env.AWS_EC2_METADATA_DISABLED = 'true'
+
+export const httpClients = {
+  axios: async (url, { signal, timeout }) => (await axios.get(url, { signal, timeout, proxy: false })).data,
+
+  got: (url, { signal, timeout }) =>
+    got(url, { signal, timeout: { request: timeout }, retry: { limit: 0 } }).text(),
+
+  ky: (url, { signal, timeout = false }) => ky(url, { signal, timeout, retry: 0 }).text(),
+
+  openai: (url, { signal, timeout }) =>
+    new OpenAI({ baseURL: url, apiKey: 'dummy', maxRetries: 0, timeout }).models.retrieve('model', {
+      signal,
+    }),
+
+  async '@aws-sdk/client-s3'(url, { signal, timeout }) {
+    const client = new S3Client({
+      endpoint: url,
+      region: 'us-east-1',
+      forcePathStyle: true,
+      credentials: { accessKeyId: 'dummy', secretAccessKey: 'dummy' },
+      maxAttempts: 1,
+      requestHandler: { requestTimeout: timeout, throwOnRequestTimeout: true },
+    })
+    const { Body } = await client.send(new GetObjectCommand({ Bucket: 'bucket', Key: 'key' }), {
+      abortSignal: signal,
+    })
+    return Body.transformToString()
+  },
+
+  // It rejects on neither a status nor a timeout, so this does what its users do.
+  'node:http': (url, { signal, timeout }) =>
+    new Promise((resolve, reject) => {
+      const limit = timeout ? AbortSignal.any([signal, AbortSignal.timeout(timeout)]) : signal
+      const client = url.startsWith('https') ? https : http
+      const request = client.get(url, { signal: limit }, (response) => {
+        if (response.statusCode === 200) resolve(text(response))
+        else reject(Object.assign(new Error('bad status'), { response: response.resume() }))
+      })
+      request.on('error', reject)
+    }),
+
+  async fetch(url, { signal, timeout }) {
+    const limit = timeout ? AbortSignal.any([signal, AbortSignal.timeout(timeout)]) : signal
+    const response = await fetch(url, { signal: limit })
+    const body = await response.text()
+    if (!response.ok) throw Object.assign(new Error('bad status'), { response })
+    return body
+  },
+}
