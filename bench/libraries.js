@@ -35,8 +35,6 @@ async function handWritten(fn, attempts, interval) {
   }
 }
 
-export const baselines = ['bare await', 'hand-written loop']
-
 export const libraries = {
   async 'steady-retry'() {
     const { retry } = await import('../dist/index.js')
@@ -141,4 +139,18 @@ export const libraries = {
     immediate: (fn) => handWritten(fn, 3, 0),
     waiting: (fn) => handWritten(fn, 3, WAIT),
   }),
+}
+
+/** `request(url, init)`: a request with the client's default retries. */
+export const fetchClients = {
+  async retryFetch() {
+    const { retryFetch } = await import('../dist/fetch.js')
+    return { request: retryFetch }
+  },
+  'bare fetch': () => ({ request: fetch }),
+  ky: async () => ({ request: (await import('ky')).default }),
+  async ofetch() {
+    const { ofetch } = await import('ofetch')
+    return { request: (url, init) => ofetch.raw(url, { ...init, responseType: 'stream' }) }
+  },
 }

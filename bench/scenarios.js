@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
-import { setMaxListeners } from 'node:events'
+import { fork } from 'node:child_process'
+import { once, setMaxListeners } from 'node:events'
 import { setImmediate as turn } from 'node:timers/promises'
 import { heapUsed } from './heap-used.js'
 
@@ -60,9 +61,22 @@ const cpuToStart = (count) => async (abortable) => {
   return (user + system) / 1000
 }
 
+/** This process's CPU time in µs for each request, made one at a time to a server in another process. */
+const cpuPerRequest = (makeInit) => async (request) => {
+  const [url] = await once(fork(new URL('server.js', import.meta.url)), 'message')
+  const send = async (count) => {
+    for (let n = 0; n < count; n++) assert.equal(await (await request(url, makeInit())).text(), 'ok')
+  }
+  await send(3000)
+  const before = process.cpuUsage()
+  await send(4000)
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / 4000
+}
+
 const atOnce = (call) => timePerCall(() => call(succeed))
 
-/** `way` names an entry of libraries.js, and `measure` gets that function. `only` limits a row to one library. */
+/** `way` names an entry of libraries.js, and `measure` gets that function. `only` limits a row to one library, and a `slow` one gets fewer rounds. */
 export const scenarios = [
   { name: 'Succeeds at once, no options', unit: 'ns', way: 'defaults', measure: atOnce },
   { name: '… with fresh options', unit: 'ns', way: 'configured', measure: atOnce },
@@ -101,21 +115,21 @@ export const scenarios = [
     name: 'Heap for each of 100,000 waiting calls',
     unit: 'B',
     way: 'waiting',
-    rounds: 3,
+    slow: true,
     measure: heapPerCall(),
   },
   {
     name: '… each with an Error of its own',
     unit: 'B',
     way: 'waiting',
-    rounds: 3,
+    slow: true,
     measure: heapPerCall(() => new Error('down')),
   },
   {
     name: '… all on one signal',
     unit: 'B',
     way: 'abortable',
-    rounds: 3,
+    slow: true,
     only: 'steady-retry',
     measure(call) {
       const signal = newSignal()
@@ -126,14 +140,14 @@ export const scenarios = [
     name: 'CPU to start 30,000 waiting calls on one signal',
     unit: 'ms',
     way: 'abortable',
-    rounds: 3,
+    slow: true,
     measure: cpuToStart(30_000),
   },
   {
     name: '… 300,000',
     unit: 'ms',
     way: 'abortable',
-    rounds: 3,
+    slow: true,
     only: 'steady-retry',
     measure: cpuToStart(300_000),
   },
@@ -141,7 +155,7 @@ export const scenarios = [
     name: 'Heap growth over a million attempts in one call',
     unit: 'B',
     way: 'defaults',
-    rounds: 3,
+    slow: true,
     only: 'steady-retry',
     async measure() {
       const { retry } = await import('../dist/index.js')
@@ -154,5 +168,25 @@ export const scenarios = [
       }
       return retry(growthAtTheEnd, { retriesMax: Infinity, maxTime: 1e9, signal: newSignal(), onRetry() {} })
     },
+  },
+]
+
+export const fetchScenarios = [
+  {
+    name: 'Client CPU for a GET that succeeds',
+    unit: 'µs',
+    way: 'request',
+    measure: cpuPerRequest(() => {}),
+  },
+  {
+    name: '… for a PUT with headers, a body and a signal',
+    unit: 'µs',
+    way: 'request',
+    measure: cpuPerRequest(() => ({
+      method: 'PUT',
+      headers: { 'Content-Type': 'application/json' },
+      body: '{"id":1}',
+      signal: new AbortController().signal,
+    })),
   },
 ]

@@ -1,12 +1,13 @@
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
-import { readFetchConfig } from './http/options.js'
+import { setRemoteWaits } from './core/remote.js'
+import { addHooks } from './http/hooks.js'
+import { guardNesting } from './http/nesting.js'
+import { type FetchSettings, fetchRules, STATUSES } from './http/options.js'
 import { prepareRequest } from './http/request.js'
-import { Responses, release } from './http/responses.js'
-import { requestedWait } from './http/retry-after.js'
-import { follow } from './http/signals.js'
+import { Responses, statusError } from './http/responses.js'
+import { combine, follow } from './http/signals.js'
 import type { FetchConfig, HttpStatusError } from './types/fetch.js'
-import type { AttemptInfo, GiveUpInfo, RetryInfo } from './types/info.js'
 import type { Unset } from './types/values.js'
 
 export type { FetchConfig, HttpStatusError }
@@ -25,45 +26,33 @@ export async function retryFetch<Fallback = never>(
   init?: RequestInit | Unset,
   config?: FetchConfig<Fallback> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
-  const { statuses, methods, fetch, settings } = readFetchConfig(config)
-  const request = prepareRequest(input, init, methods)
-  const signals = [settings.signal, ...request.signals].filter((signal) => signal !== undefined)
-  const responses = new Responses()
+  const call = readCall(attempt, null, config, fetchRules)
+  const settings: FetchSettings = call.settings
+  const request = prepareRequest(input, init, settings)
+  const fetch = guardNesting(settings.fetch ?? globalThis.fetch, request.signals[0])
+  const statuses = settings.statuses?.slice() ?? STATUSES
+  const responses = new Responses(settings.readBody)
 
-  async function attempt(signal: AbortSignal): Promise<Response> {
+  async function attempt(cutShort?: AbortSignal): Promise<Response> {
     // A controller of our own, since the body must stay abortable after the attempt is over.
     const controller = new AbortController()
-    follow(controller, [signal])
-    const response = await request.send(fetch, controller.signal)
-    if (signal.aborted) {
-      release(response)
-      throw signal.reason
-    }
-    const error = statuses.includes(response.status) ? statusError(response) : undefined
-    responses.replace({ response, controller, error })
-    if (error) throw error
+    if (cutShort) follow(controller, cutShort)
+    const response = await responses.receive(await request.send(fetch, controller.signal), controller)
+    if (statuses.includes(response.status)) throw statusError(response)
     return response
   }
 
-  async function onRetry(info: RetryInfo): Promise<void> {
-    await settings.onRetry?.(info)
-    // If `maxTime` cuts the next attempt short, this response is still the last, and its body is needed.
-    const mayBeLast = responses.behind(info.error) && Number.isFinite(settings.maxTime)
-    if (!mayBeLast) responses.replace()
-  }
+  const signals = [settings.signal, ...request.signals].filter((signal) => signal != null)
+  const { signal, stops } = combine(signals)
+  if (signal) settings.signal = signal
+  // An attempt's signal is costly to make, so it is asked for only where something can cut the attempt short.
+  if ((signal ?? settings.maxTime ?? settings.attemptTimeout) !== undefined)
+    call.args = (info) => [info.signal]
+  if (!request.repeatable) settings.retriesMax = 1
+  setRemoteWaits(settings)
+  addHooks(settings, request, responses)
 
-  const lastResponse = ({ error }: GiveUpInfo): unknown => responses.behind(error) ?? Promise.reject(error)
-
-  const anySignal = new AbortController()
-  const stopFollowing = follow(anySignal, signals)
   try {
-    const call = readCall(attempt, ({ signal }: AttemptInfo) => [signal], {
-      ...settings,
-      retriesMax: request.repeatable ? settings.retriesMax : 1,
-      signal: anySignal.signal,
-      onRetry,
-      fallback: settings.fallback ?? lastResponse,
-    })
     const result = await run(call)
     responses.handOver(result, signals, input)
     return result as Response
@@ -71,16 +60,7 @@ export async function retryFetch<Fallback = never>(
     responses.handOver(responses.behind(error), signals, input)
     throw error
   } finally {
-    stopFollowing()
-    responses.replace()
+    for (const stop of stops) stop()
+    responses.release()
   }
-}
-
-function statusError(response: Response): HttpStatusError {
-  const error = new Error(`HTTP status ${response.status}`)
-  return Object.assign(error, {
-    code: 'ERR_HTTP_STATUS' as const,
-    response,
-    retryAfterMs: requestedWait(response.headers),
-  })
 }

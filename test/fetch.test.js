@@ -104,6 +104,8 @@ test('a bad URL, init or config fails at once, with no hook', async (t) => {
   const inputs = [
     ['not a url'],
     [undefined],
+    ['http://['],
+    [url, { method: 'PUT', body: new ReadableStream() }],
     [used],
     [url, 5],
     [url, { body: 'on a GET' }],
@@ -119,6 +121,7 @@ test('a bad URL, init or config fails at once, with no hook', async (t) => {
     ['methods', 'GET'],
     ['methods', [1]],
     ['fetch', {}],
+    ['readBody', 'yes'],
     ['isCb', true],
   ]
   for (const [name, value] of options) {
@@ -263,12 +266,12 @@ test('a body that the caller does not get is released, however the call ends', a
     [503, { fallback: () => 'cached' }],
     [503, { onRetry: fail }],
     [200, { onSuccess: fail }],
-    [200, { until: () => false }],
+    [200, { until: () => false, fallback: () => 'cached' }],
   ]
   for (const [status, config] of endings) {
     const { url, requests } = await serve(t, endless(status))
     const outcome = await retryFetch(url, null, { ...quick, ...config }).catch((error) => error.message)
-    assert.match(outcome, /cached|failed|until/)
+    assert.match(outcome, /cached|failed/)
     await Promise.all(requests.map(closed))
   }
 })

@@ -1,29 +1,23 @@
-import { readConfig } from '../core/options.js'
 import { retryRules } from '../core/rules.js'
 import type { Settings } from '../core/settings.js'
-import type { Fetch } from './request.js'
+import type { FetchConfig } from '../types/fetch.js'
 
-interface HttpOptions {
-  statuses: number[]
-  methods: string[]
-  fetch: Fetch
+export type Fetch = NonNullable<FetchConfig['fetch']>
+
+/** A checked copy of the config of `retryFetch`. */
+export interface FetchSettings extends Settings {
+  statuses?: number[]
+  methods?: string[]
+  fetch?: Fetch
+  readBody?: boolean
 }
 
-/** Checks the config of `retryFetch` and fills in its defaults. `settings` is the part that `retry` knows. */
-export function readFetchConfig(config: unknown): HttpOptions & { settings: Settings } {
-  const {
-    statuses = [408, 429, 500, 502, 503, 504],
-    methods = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'],
-    fetch = globalThis.fetch,
-    interval = 250,
-    jitter = 'equal',
-    maxBackoff = 60_000,
-    ...rest
-  } = readConfig<Settings & Partial<HttpOptions>>(config ?? {}, fetchRules)
-  return { statuses: [...statuses], methods, fetch, settings: { interval, jitter, maxBackoff, ...rest } }
-}
+export const STATUSES = [408, 429, 500, 502, 503, 504]
 
-function fetchRules(name: string, value: unknown): true | string {
+/** The idempotent methods of RFC 9110, section 9.2.2, but for TRACE, which `fetch` forbids. */
+export const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
+
+export function fetchRules(name: string, value: unknown): true | string {
   const isListOf = (test: (item: unknown) => boolean): boolean => Array.isArray(value) && value.every(test)
   switch (name) {
     case 'statuses':
@@ -35,6 +29,8 @@ function fetchRules(name: string, value: unknown): true | string {
       return isListOf((item) => typeof item === 'string') || 'an array of strings'
     case 'fetch':
       return typeof value === 'function' || 'a function'
+    case 'readBody':
+      return typeof value === 'boolean' || 'a boolean'
     case 'isCb':
       return value === false || 'left out of retryFetch'
     default:

@@ -2,19 +2,22 @@ import { abortReason, onAbort } from '../core/abort.js'
 
 // `AbortSignal.any` would serve for all this, but in Node 20 a source signal keeps a record of every signal made from it.
 
-/** Aborts `controller` when one of `signals` aborts. Returns a function that ends the link. */
-export function follow(controller: AbortController, signals: AbortSignal[]): () => void {
-  const stops = signals.map((signal) => {
-    if (signal.aborted) controller.abort(abortReason(signal))
-    return onAbort(signal, () => controller.abort(abortReason(signal)))
-  })
-  return () => {
-    for (const stop of stops) stop()
-  }
+/** Aborts `controller` when `signal` aborts. Returns a function that ends the link. */
+export function follow(controller: AbortController, signal: AbortSignal): () => void {
+  const abort = (): void => controller.abort(abortReason(signal))
+  if (signal.aborted) abort()
+  return onAbort(signal, abort)
+}
+
+/** One signal that aborts when any of `signals` does, and the functions that end its links. */
+export function combine(signals: AbortSignal[]): { signal: AbortSignal | undefined; stops: (() => void)[] } {
+  if (signals.length < 2) return { signal: signals[0], stops: [] }
+  const controller = new AbortController()
+  return { signal: controller.signal, stops: signals.map((signal) => follow(controller, signal)) }
 }
 
 const keptByBody = /* @__PURE__ */ new WeakMap<object, unknown>()
-const collected = /* @__PURE__ */ new FinalizationRegistry<WeakRef<() => void>>((stop) => stop.deref()?.())
+let collected: FinalizationRegistry<WeakRef<() => void>> | undefined
 
 /**
  * Like `follow`, for as long as anything can still read `body`. The body holds the controller and the signals only
@@ -28,14 +31,27 @@ export function followWhileReadable(
   signals: AbortSignal[],
   owner: unknown,
 ): void {
-  keptByBody.set(body, [controller, signals, owner])
+  const canHoldWeakly = typeof FinalizationRegistry === 'function' && typeof WeakRef === 'function'
   for (const signal of signals) {
+    keptByBody.set(body, [controller, signals, owner])
     if (signal.aborted) controller.abort(abortReason(signal))
-    else collected.register(controller, new WeakRef(followWeakly(new WeakRef(controller), signal)))
+    else if (canHoldWeakly) followWeakly(controller, signal)
+    else follow(controller, signal)
   }
 }
 
-function followWeakly(controller: WeakRef<AbortController>, signal: AbortSignal): () => void {
+function followWeakly(controller: AbortController, signal: AbortSignal): void {
+  collected ??= new FinalizationRegistry(callIfAlive)
+  collected.register(controller, new WeakRef(abortIfAlive(new WeakRef(controller), signal)))
+}
+
+// These two stand apart, since a closure made beside `controller` would keep it alive.
+
+function callIfAlive(stop: WeakRef<() => void>): void {
+  stop.deref()?.()
+}
+
+function abortIfAlive(controller: WeakRef<AbortController>, signal: AbortSignal): () => void {
   const stop = onAbort(signal, () => {
     stop()
     controller.deref()?.abort(abortReason(signal))

@@ -2,7 +2,7 @@ import type { RetryConfig } from './config.js'
 import type { Unset } from './values.js'
 
 /**
- * The options of `retryFetch`: those of `retry` and three more. The defaults differ in `interval: 250`,
+ * The options of `retryFetch`: those of `retry` and four more. The defaults differ in `interval: 250`,
  * `jitter: 'equal'` and `maxBackoff: 60_000`.
  */
 export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response, Fallback>, 'isCb'> {
@@ -12,12 +12,18 @@ export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response
    */
   statuses?: readonly number[] | Unset
   /**
-   * The methods to retry, in any letter case. A request with an `Idempotency-Key` header is retried whatever its method.
+   * The methods to retry, in any letter case. A request with an `Idempotency-Key` that is not empty is retried whatever its method.
    * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
    */
   methods?: readonly string[] | Unset
   /** Replaces the global `fetch`. */
   fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | Unset
+  /**
+   * Makes downloading the body part of the attempt, so that one that is cut or stalls is retried, and the time limits
+   * cover it. The Response then has its whole body in memory, unread.
+   * @default false
+   */
+  readBody?: boolean | Unset
 }
 
 /** The failure of an attempt whose response has one of `statuses`. */

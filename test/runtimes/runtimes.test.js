@@ -4,10 +4,10 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { chromium } from 'playwright-core'
 import { installPackage } from '../support/install.js'
-import { exec, temporaryFolder } from '../support/real.js'
+import { exec, root, temporaryFolder } from '../support/real.js'
 import { serveApp } from './server.js'
 
-const CHECKS = 15
+const CHECKS = 18
 const tool = (path) => join(import.meta.dirname, 'node_modules', path)
 const runtimes = {
   'Node 20': [tool('node20/bin/node')],
@@ -86,3 +86,14 @@ test('the packed package', async (t) => {
     assert.equal(JSON.parse(stdout).numPassedTests, 2)
   })
 })
+
+for (const name of ['Node 22', 'Node 24', 'Node 26']) {
+  test(`retryFetch does what fetch does on ${name}`, async () => {
+    const args = ['--import', 'tsx', '--test-reporter=tap', 'test/fetch-differential.test.js']
+    const env = { ...process.env, NODE_TEST_CONTEXT: undefined }
+    const { stdout } = await exec(...runtimes[name], args, { cwd: root, env, timeout: 120_000 }).catch(
+      (error) => assert.fail(error.stdout),
+    )
+    assert.match(stdout, /^# pass \d{3}$/m)
+  })
+}

@@ -1,10 +1,23 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { answer, endless, freePort, reset, serve, silence } from '../support/real.js'
+import {
+  answer,
+  cut,
+  endless,
+  freePort,
+  reset,
+  selfSigned,
+  serve,
+  serveOn,
+  silence,
+} from '../support/real.js'
 
 const steps = {
   reset,
+  cut,
+  empty: answer(204),
+  redirect: (request, response) => answer(307, '', { Location: request.url })(request, response),
   hang: silence,
   endless: endless(503),
   busy: answer(503, 'busy'),
@@ -12,9 +25,13 @@ const steps = {
   echo: async (request, response) => response.end(await text(request)),
 }
 
-/** Serves an empty page, the scripts in `folder`, and `/steps/<id>/<step>/…`, which takes one step for each request. */
+/**
+ * Serves an empty page, the scripts in `folder`, and `/steps/<id>/<step>/…`, which takes one step for each request.
+ * `/self-signed` and `/closed-port` each give a URL that cannot be fetched.
+ */
 export async function serveApp(t, folder) {
   const visits = {}
+  const untrusted = await serveOn(t, await selfSigned(t), [answer(200)])
   const { url } = await serve(t, async (request, response) => {
     const { pathname } = new URL(request.url, 'http://localhost')
     const [, first, id, ...names] = pathname.split('/')
@@ -22,6 +39,7 @@ export async function serveApp(t, folder) {
       visits[id] = (visits[id] ?? 0) + 1
       return steps[names[visits[id] - 1]](request, response)
     }
+    if (first === 'self-signed') return response.end(untrusted.url)
     if (first === 'closed-port') return response.end(`http://127.0.0.1:${await freePort()}/`)
     if (!pathname.endsWith('.js'))
       return response.setHeader('Content-Type', 'text/html').end('<!doctype html>')

@@ -17,9 +17,9 @@ export function temporaryFolder(t) {
   return folder
 }
 
-export function hideGlobal(t, name) {
+export function hideGlobal(t, name, standIn) {
   const value = globalThis[name]
-  globalThis[name] = undefined
+  globalThis[name] = standIn
   t.after(() => Object.assign(globalThis, { [name]: value }))
 }
 

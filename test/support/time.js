@@ -34,6 +34,8 @@ export async function onFakeTime(start) {
     now: 0,
     toFake: ['setTimeout', 'clearTimeout', 'performance', 'Date'],
     loopLimit: 1e5,
+    // A socket of the test before may close meanwhile, and clear its real timer.
+    shouldClearNativeTimers: true,
   })
   try {
     let outcome

@@ -133,6 +133,29 @@ export async function smoke(load, origin, mayBlock) {
       }
       same((await retryFetch(new Request(route('busy', 'echo')), null, quick)).status, 200)
     },
+    async 'fetch follows a 307 with the body of a Request'() {
+      const request = new Request(route('busy', 'redirect', 'echo'), { method: 'PUT', body: 'whole' })
+      same(await (await retryFetch(request, null, quick)).text(), 'whole')
+    },
+    async 'fetch with readBody gets past a body that is cut, and one that never ends'() {
+      const url = route('cut', 'endless', 'redirect', 'busy')
+      const response = await retryFetch(url, null, { ...quick, readBody: true, attemptTimeout: 1500 })
+      same(
+        [response.status, response.url, response.redirected, await response.text()],
+        [503, url, true, 'busy'],
+      )
+      same((await retryFetch(route('empty'), null, { readBody: true })).status, 204)
+    },
+    async 'fetch tries a lasting failure once, where the runtime tells the cause'() {
+      const config = { ...quick, fallback: ({ errors }) => errors.length }
+      const loop = route(...Array(400).fill('redirect'))
+      const attempts = [
+        await retryFetch(await (await fetch(`${origin}/self-signed`)).text(), null, config),
+        await retryFetch(loop, { redirect: 'error' }, config),
+        await retryFetch(loop, null, config),
+      ]
+      same(attempts, globalThis.process ? [1, 1, 1] : [3, 3, 3])
+    },
     async 'fetch gives up with the last response'() {
       same((await retryFetch(route('busy', 'echo'), { method: 'POST' })).status, 503)
       same(await (await retryFetch(route('later', 'echo'))).text(), 'later')

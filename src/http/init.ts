@@ -1,0 +1,58 @@
+import { refuse } from '../core/errors.js'
+
+/** `fetch` reads these by name, so a class's getters count. The last two are undici's and node-fetch's. */
+const MEMBERS = [
+  'method',
+  'headers',
+  'body',
+  'referrer',
+  'referrerPolicy',
+  'mode',
+  'credentials',
+  'cache',
+  'redirect',
+  'integrity',
+  'keepalive',
+  'signal',
+  'duplex',
+  'priority',
+  'window',
+  'dispatcher',
+  'agent',
+]
+
+/** `fetch` takes what it needs when it is called, so callers are free to reuse headers and bodies. */
+export function copyInit(given: unknown): RequestInit {
+  const init: RequestInit & Record<string, unknown> = {}
+  if (given == null) return init
+  if (typeof given !== 'object') refuse('init', 'an object', given)
+  const source = given as typeof init
+  for (const name in source) init[name] = source[name]
+  for (const name of MEMBERS) if (name in source && !(name in init)) init[name] = source[name]
+
+  const { headers, body } = init
+  if (isObject(headers)) init.headers = Symbol.iterator in headers ? new Headers(headers) : { ...headers }
+  if (isObject(body)) init.body = copyBody(body)
+  return init
+}
+
+function copyBody(body: BodyInit & object): BodyInit {
+  if (body instanceof ArrayBuffer) return body.slice(0)
+  if (ArrayBuffer.isView(body)) return new Uint8Array(body.buffer, body.byteOffset, body.byteLength).slice()
+  // React Native's FormData cannot be walked, so it is sent as it is.
+  if (!('append' in body && Symbol.iterator in body)) return body
+  // A library's own kind of form must stay that kind, for its `fetch` to know it.
+  const Form = [URLSearchParams, FormData].find((kind) => body instanceof kind) ?? body.constructor
+  const copy = new (Form as typeof FormData)()
+  for (const [name, value] of body) copy.append(name, value)
+  return copy
+}
+
+/** Whether a body can be read only once: a web stream, a Node stream of any age, or another async iterable. */
+export function isStream(body: unknown): boolean {
+  return isObject(body) && ('getReader' in body || 'pipe' in body || Symbol.asyncIterator in body)
+}
+
+function isObject(value: unknown): value is object {
+  return Object(value) === value
+}
