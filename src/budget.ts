@@ -1,7 +1,7 @@
 import { readConfig } from './core/options.js'
 import { retryRules } from './core/rules.js'
-import type { Ledger } from './core/settings.js'
 import type { Budget } from './types/config.js'
+import type { Ledger } from './types/settings.js'
 import type { Unset } from './types/values.js'
 
 export type { Budget }

@@ -1,9 +1,9 @@
 import { computeDelay, withDefaults } from './core/backoff.js'
 import { refuse } from './core/errors.js'
 import { readConfig } from './core/options.js'
-import type { Settings } from './core/settings.js'
 import { isAmount } from './core/values.js'
 import type { BackoffConfig } from './types/backoff.js'
+import type { Settings } from './types/settings.js'
 import type { Unset } from './types/values.js'
 
 export type { BackoffConfig }

@@ -27,27 +27,33 @@ export async function retryFetch<Fallback = never>(
   config?: FetchConfig<Fallback> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
   const call = readCall(attempt, null, config, fetchRules)
-  const settings: FetchSettings = call.settings
+  // Copied again: they were made by a spread, and in Node 20 each field added to such an object takes a microsecond.
+  const settings: FetchSettings = Object.assign({}, call.settings)
+  call.settings = settings
   const request = prepareRequest(input, init, settings)
   const fetch = guardNesting(settings.fetch ?? globalThis.fetch, request.signals[0])
   const statuses = settings.statuses?.slice() ?? STATUSES
   const responses = new Responses(settings.readBody)
 
-  async function attempt(cutShort?: AbortSignal): Promise<Response> {
-    // A controller of our own, since the body must stay abortable after the attempt is over.
-    const controller = new AbortController()
-    if (cutShort) follow(controller, cutShort)
-    const response = await responses.receive(await request.send(fetch, controller.signal), controller)
-    if (statuses.includes(response.status)) throw statusError(response)
-    return response
-  }
-
   const signals = [settings.signal, ...request.signals].filter((signal) => signal != null)
   const { signal, stops } = combine(signals)
+
+  async function attempt(cutShort = signal): Promise<Response> {
+    // A controller of our own, since the body must stay abortable after the attempt is over.
+    const controller = new AbortController()
+    const stopFollowing = cutShort && follow(controller, cutShort)
+    try {
+      const response = await responses.receive(await request.send(fetch, controller.signal), controller)
+      if (statuses.includes(response.status)) throw statusError(response)
+      return response
+    } finally {
+      stopFollowing?.()
+    }
+  }
+
+  // An attempt's own signal is costly to make, and only a time limit needs it.
+  if ((settings.maxTime ?? settings.attemptTimeout) !== undefined) call.args = (info) => [info.signal]
   if (signal) settings.signal = signal
-  // An attempt's signal is costly to make, so it is asked for only where something can cut the attempt short.
-  if ((signal ?? settings.maxTime ?? settings.attemptTimeout) !== undefined)
-    call.args = (info) => [info.signal]
   if (!request.repeatable) settings.retriesMax = 1
   setRemoteWaits(settings)
   addHooks(settings, request, responses)

@@ -17,7 +17,10 @@ export type { WithRetry }
 export const withRetry = ((fn: unknown, config?: unknown): unknown => {
   const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
-    return run({ ...checked, fn: checked.fn.bind(this), args })
+    const call = readCall(checked.fn.bind(this), args, undefined)
+    // Already checked and copied, and no call changes them.
+    call.settings = checked.settings
+    return run(call)
   }
   return Object.defineProperty(retrying, 'name', { value: checked.fn.name })
 }) as WithRetry

@@ -6,7 +6,7 @@ import { test } from 'node:test'
 import { retryFetch } from '../src/fetch.ts'
 import { assertFlat, withHeap } from './support/heap.js'
 import { answer, closed, endless, inChild, reset, serve, silence } from './support/real.js'
-import { fail, onFakeTime, sleep } from './support/time.js'
+import { fail, hang, onFakeTime, sleep } from './support/time.js'
 
 const quick = { interval: 0 }
 const busy = answer(503, 'busy')
@@ -331,6 +331,14 @@ test('no listener remains when there is no body to abort', async (t) => {
   await retryFetch(url, { signal })
   await assert.rejects(retryFetch(url, { signal }, quick))
   assert.deepEqual(getEventListeners(signal, 'abort'), [])
+})
+
+test('nor when fetch ignores an abort', async () => {
+  const controller = new AbortController()
+  const call = retryFetch('http://localhost/', { signal: controller.signal }, { fetch: hang })
+  controller.abort('stop')
+  await assert.rejects(call, /stop/)
+  assert.deepEqual(getEventListeners(controller.signal, 'abort'), [])
 })
 
 const collecting = `

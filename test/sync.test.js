@@ -61,6 +61,11 @@ test('maxTime is checked between attempts, and a late result is kept', (t) => {
     retrySync(() => fail(clock.pass(500)), config),
     ['maxTime', 0],
   )
+  clock.waits.length = 0
+  assert.deepEqual(
+    [retrySync(fail, { ...config, onRetry: () => clock.pass(60) }), clock.waits],
+    [['maxTime', 0], []],
+  )
   Atomics.wait.mock.mockImplementation(() => clock.pass(500))
   assert.deepEqual(retrySync(fail, config), ['maxTime', 0])
 })

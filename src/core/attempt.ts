@@ -1,10 +1,10 @@
+import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
 import { type Call, checkList } from './call.js'
 import type { Failure, Outcome } from './decide.js'
 import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
-import type { Settings } from './settings.js'
 import { startTimer } from './timer.js'
 import { isThenable, type List } from './values.js'
 

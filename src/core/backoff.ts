@@ -1,7 +1,7 @@
 import type { StrategyInfo } from '../types/backoff.js'
 import type { RetryInfo } from '../types/info.js'
+import type { Settings } from '../types/settings.js'
 import { refuseResult } from './errors.js'
-import type { Settings } from './settings.js'
 import { isAmount } from './values.js'
 
 /** How far a call, or a preview of one, has come. */

@@ -1,8 +1,8 @@
 import type { AttemptInfo } from '../types/info.js'
+import type { Settings } from '../types/settings.js'
 import { refuse, refuseResult } from './errors.js'
 import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
-import type { Settings } from './settings.js'
 import { isList, type List } from './values.js'
 
 /** The state of one call. */

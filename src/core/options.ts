@@ -1,6 +1,6 @@
+import type { Settings } from '../types/settings.js'
 import { refuse } from './errors.js'
 import { type Rules, retryRules } from './rules.js'
-import type { Settings } from './settings.js'
 
 /** Copies and checks a config, so that changing it later cannot reach a running call. */
 export function readConfig<Checked = Settings>(

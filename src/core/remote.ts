@@ -1,4 +1,4 @@
-import type { Settings } from './settings.js'
+import type { Settings } from '../types/settings.js'
 
 /** Fills in waits that suit a remote service, for `retryFetch` and `retryTransient`. */
 export function setRemoteWaits(settings: Settings): void {

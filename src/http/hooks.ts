@@ -1,5 +1,5 @@
-import type { Settings } from '../core/settings.js'
 import type { HttpStatusError } from '../types/fetch.js'
+import type { Settings } from '../types/settings.js'
 import { isBadInput, mayPass } from './failures.js'
 import type { PreparedRequest } from './request.js'
 import type { Responses } from './responses.js'

@@ -1,6 +1,6 @@
 import { retryRules } from '../core/rules.js'
-import type { Settings } from '../core/settings.js'
 import type { FetchConfig } from '../types/fetch.js'
+import type { Settings } from '../types/settings.js'
 
 export type Fetch = NonNullable<FetchConfig['fetch']>
 

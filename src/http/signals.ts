@@ -2,11 +2,15 @@ import { abortReason, onAbort } from '../core/abort.js'
 
 // `AbortSignal.any` would serve for all this, but in Node 20 a source signal keeps a record of every signal made from it.
 
-/** Aborts `controller` when `signal` aborts. Returns a function that ends the link. */
+/** Aborts `controller` when `signal` aborts. Returns a function that ends the link before that. */
 export function follow(controller: AbortController, signal: AbortSignal): () => void {
-  const abort = (): void => controller.abort(abortReason(signal))
+  const stop = onAbort(signal, abort)
+  function abort(): void {
+    stop()
+    controller.abort(abortReason(signal))
+  }
   if (signal.aborted) abort()
-  return onAbort(signal, abort)
+  return stop
 }
 
 /** One signal that aborts when any of `signals` does, and the functions that end its links. */

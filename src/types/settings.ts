@@ -1,4 +1,4 @@
-import type { RetryConfig } from '../types/config.js'
+import type { RetryConfig } from './config.js'
 
 /** The side of a budget that only calls use. */
 export interface Ledger {
