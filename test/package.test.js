@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict'
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync } from 'esbuild'
 import { readExamples } from './examples/read.js'
 import { installPackage } from './support/install.js'
 import { exec, root, temporaryFolder } from './support/real.js'
+import { checkTypes, compileIn } from './support/types.js'
 
 // npm packs by rebuilding dist/, so no other file that `npm test` runs may read it.
 test('the packed package', async (t) => {
@@ -20,14 +21,8 @@ test('the packed package', async (t) => {
     return stdout.trim()
   }
   const tool = (name, ...args) => run(join(root, 'node_modules/.bin', name), ...args)
-  const compile = (compilerOptions, files) => {
-    const strict = { strict: true, exactOptionalPropertyTypes: true, target: 'es2022', types: [] }
-    write('tsconfig.json', JSON.stringify({ compilerOptions: { ...strict, ...compilerOptions }, ...files }))
-    return tool('tsc')
-  }
-  mkdirSync(join(app, 'node_modules/@types'))
-  symlinkSync(join(root, 'node_modules/@types/node'), join(app, 'node_modules/@types/node'))
-  cpSync(join(root, 'test/types'), join(app, 'types'), { recursive: true })
+  const typescript = join(root, 'node_modules/typescript')
+  const compile = async (options, files) => assert.equal(await compileIn(app, typescript, options, files), '')
 
   await t.test('has no dependencies and no side effects', () => {
     const manifest = JSON.parse(readFileSync(join(installed, 'package.json')))
@@ -72,15 +67,7 @@ test('the packed package', async (t) => {
     }
   })
 
-  await t.test('passes the type tests with the DOM lib alone', async () => {
-    const options = { module: 'preserve', lib: ['es2022', 'dom'], declaration: true, noEmit: true }
-    assert.equal(await compile(options, { include: ['types'], exclude: ['types/node.ts'] }), '')
-  })
-
-  await t.test('passes the type tests with @types/node alone', async () => {
-    const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
-    assert.equal(await compile(options, { include: ['types'] }), '')
-  })
+  await checkTypes(t, app, typescript)
 
   const subpaths = {
     budget: 'createBudget',

@@ -1,6 +1,6 @@
 import type { BackoffConfig } from './backoff.js'
 import type { GiveUpInfo, RetryInfo, SuccessInfo } from './info.js'
-import type { Answer, Unset } from './values.js'
+import type { Answer, Decision, Unset } from './values.js'
 
 /** Tokens shared by the calls to one dependency. `createBudget` from `steady-retry/budget` makes one. */
 export interface Budget {
@@ -39,7 +39,7 @@ export interface RetryConfig<Result = unknown, Fallback = never, Narrowed extend
    * Whether an error is worth retrying, in place of its `retryable`. It must be synchronous. It is not asked about this
    * call's own `attemptTimeout` or a result that `until` refused.
    */
-  retryIf?: ((error: unknown) => Answer) | Unset
+  retryIf?: (<T>(error: unknown) => Decision<T>) | Unset
   /**
    * The least wait after an error. It must be synchronous. Unless it gives a number of 0 or more, the error's
    * `retryAfterMs` counts.
@@ -48,7 +48,7 @@ export interface RetryConfig<Result = unknown, Fallback = never, Narrowed extend
   /** Stops the retries while too many calls to one dependency fail. */
   budget?: Budget | Unset
   /** Decides. Truthy: wait and retry. Falsy, `undefined` included: give up. To log, use `onRetry`. */
-  onAttemptFail?: ((info: RetryInfo) => Answer | PromiseLike<Answer>) | Unset
+  onAttemptFail?: (<T>(info: RetryInfo) => Decision<T> | PromiseLike<Decision<T>>) | Unset
   /** Observes. Runs before the wait, once a retry is decided. */
   onRetry?: ((info: RetryInfo) => unknown) | Unset
   /** Observes the success, once. */

@@ -88,3 +88,8 @@ type FirstMatch<All, Args, Mode> = All extends [infer First, ...infer Others]
       : never
     : FirstMatch<Others, Args, Mode>
   : unknown
+
+/** The results of all the overloads. */
+export type ResultOfAny<Fn, Mode, Args = ArgumentsOf<Fn, Mode>> = Args extends unknown
+  ? ResultOf<Fn, Args, Mode>
+  : never

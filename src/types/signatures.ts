@@ -7,8 +7,11 @@ import type {
   Outcome,
   Overloaded,
   ResultOf,
+  ResultOfAny,
+  Returned,
 } from './inference.js'
 import type { AttemptInfo } from './info.js'
+import type { AnyFunction, ConfigFor, SecondFor, Typed } from './mistakes.js'
 import type { Unset } from './values.js'
 
 /** The ways to call `retry`. */
@@ -39,8 +42,10 @@ export interface Retry {
 
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: () => Result,
-    config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
+    fn: () => Returned<Result>,
+    config?:
+      | RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed>
+      | Unset,
   ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function and its arguments. */
@@ -73,4 +78,19 @@ export interface Retry {
     args: Arguments<Params>,
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
   ): Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+
+  // The last two are for the sake of error messages: see mistakes.ts.
+
+  /** Any function, with its arguments or a config. */
+  <Fn extends AnyFunction, Given, Fallback = never>(
+    fn: Typed<Fn>,
+    argsOrConfig: SecondFor<Given, Fn, false, ConfigFor<Fn, false, Fallback>>,
+  ): Promise<ResultOfAny<Fn, false> | Awaited<NoInfer<Fallback>>>
+
+  /** Any function, with its arguments and a config. */
+  <Fn extends AnyFunction, Given, Mode extends boolean | 'all' = false, Fallback = never>(
+    fn: Typed<Fn>,
+    args: SecondFor<Given, Fn, Mode, Unset>,
+    config: ConfigFor<Fn, Mode, Fallback>,
+  ): Promise<ResultOfAny<Fn, Mode> | Awaited<NoInfer<Fallback>>>
 }

@@ -1,7 +1,8 @@
 import type { RetryConfig } from './config.js'
-import type { ArgumentsOf, Outcome, Overloaded, ResultOf, SyncArguments } from './inference.js'
+import type { ArgumentsOf, Outcome, Overloaded, ResultOf, ResultOfAny, SyncArguments } from './inference.js'
 import type { AttemptInfo, RetryInfo } from './info.js'
-import type { Answer, Unset } from './values.js'
+import type { AnyFunction, SyncSecondFor, Typed } from './mistakes.js'
+import type { Answer, Decision, Unset } from './values.js'
 
 /** The options of `retrySync`: those of `retry` that can work synchronously. */
 export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends Result = never>
@@ -12,7 +13,7 @@ export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends
   /** Judges a result. A falsy answer fails the attempt with an Error whose `result` is that result. */
   until?: ((result: Result) => result is Narrowed) | ((result: Result) => Answer) | Unset
   /** Decides. Truthy: wait and retry. Falsy, `undefined` included: give up. To log, use `onRetry`. */
-  onAttemptFail?: ((info: RetryInfo) => Answer) | Unset
+  onAttemptFail?: (<T>(info: RetryInfo) => Decision<T>) | Unset
 }
 
 /** The ways to call `retrySync`. */
@@ -36,4 +37,20 @@ export interface RetrySync {
     args: SyncArguments<Params>,
     config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
   ): Outcome<Result, Fallback, Narrowed>
+
+  // The last two are for the sake of error messages: see mistakes.ts. The first has a third parameter so that it counts.
+
+  /** Any function, with its arguments or a config. */
+  <Fn extends AnyFunction, Given, Fallback = never>(
+    fn: Typed<Fn>,
+    argsOrConfig: SyncSecondFor<Given, Fn, SyncConfig<NoInfer<ResultOfAny<Fn, false>>, Fallback>>,
+    config?: Unset,
+  ): ResultOfAny<Fn, false> | NoInfer<Fallback>
+
+  /** Any function, with its arguments and a config. */
+  <Fn extends AnyFunction, Given, Fallback = never>(
+    fn: Typed<Fn>,
+    args: SyncSecondFor<Given, Fn, Unset>,
+    config: SyncConfig<NoInfer<ResultOfAny<Fn, false>>, Fallback>,
+  ): ResultOfAny<Fn, false> | NoInfer<Fallback>
 }

@@ -1,14 +1,14 @@
 import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
-  ArgumentsOf,
   AsCalled,
   Callback,
   Delivered,
   Outcome,
   Overloaded,
   Overloads,
-  ResultOf,
+  ResultOfAny,
 } from './inference.js'
+import type { AnyFunction, ConfigFor, Typed } from './mistakes.js'
 import type { Unset } from './values.js'
 
 /** The ways to call `withRetry`. */
@@ -39,12 +39,15 @@ export interface WithRetry {
     fn: (this: This, ...args: [...Params, Callback<Values>]) => unknown,
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
   ): (this: This, ...args: Params) => Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
-}
 
-/** The results of all the overloads. */
-type ResultOfAny<Fn, Mode, Args = ArgumentsOf<Fn, Mode>> = Args extends unknown
-  ? ResultOf<Fn, Args, Mode>
-  : never
+  // The last one is for the sake of error messages: see mistakes.ts.
+
+  /** Any function. */
+  <Fn extends AnyFunction, Mode extends boolean | 'all' = false, Fallback = never>(
+    fn: Typed<Fn>,
+    config: ConfigFor<Fn, Mode, Fallback>,
+  ): Wrapped<Overloads<Fn>, ThisParameterType<Fn>, Mode, Fallback>
+}
 
 /** Each overload with a promise for its result. Spelled out, so that a user's declaration files can name it. */
 type Wrapped<All, This, Mode, Fallback> = All extends [infer First, ...infer Others]

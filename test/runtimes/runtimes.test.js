@@ -5,6 +5,7 @@ import { test } from 'node:test'
 import { chromium } from 'playwright-core'
 import { installPackage } from '../support/install.js'
 import { exec, root, temporaryFolder } from '../support/real.js'
+import { checkTypes } from '../support/types.js'
 import { serveApp } from './server.js'
 
 const CHECKS = 18
@@ -62,6 +63,10 @@ test('the packed package', async (t) => {
       assertPassed(await page.evaluate(inWorker))
     })
   })
+
+  for (const name of ['typescript-oldest', 'typescript-newest']) {
+    await t.test(name, (t) => checkTypes(t, app, tool(name)))
+  }
 
   await t.test("Jest's fake timers", async () => {
     const { stdout } = await run(

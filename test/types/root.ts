@@ -34,6 +34,15 @@ exactly<Job>()(await retry(poll, undefined, null))
 exactly<Job>()(await retry(poll, [], {}))
 exactly<string>()(await retry(() => ({}) as PromiseLike<string>))
 exactly<string>()(await retry<string>(() => 'text'))
+exactly<Job>()(await retry<Job>(() => poll()))
+exactly<Job>()(await retry<Promise<Job>>(() => poll()))
+exactly<Job>()(
+  await retry<Job>(poll, { until: ({ state }) => state === 'done', fallback: () => ({ state: 'running' }) }),
+)
+// @ts-expect-error the named type must fit
+retry<string>(() => poll())
+// @ts-expect-error and so must a fallback
+retry<Job>(poll, { fallback: () => null })
 exactly<string | number>()(await retry(() => (Math.random() > 0.5 ? add(1, 2) : 'none')))
 export const generic = <T>(load: () => Promise<T>): Promise<T> => retry(load, { interval: 1 })
 export const genericFallback = <T>(load: () => Promise<T>, spare: T): Promise<T> =>
@@ -84,7 +93,7 @@ retry(poll, { retriesMax: 1 }, { retriesMax: 2 })
 exactly<number>()(await retry(parse, ['1']))
 exactly<number[]>()(await retry(parse, ['1', 'list']))
 exactly<number[]>()(await retry(parse, () => ['1', 'list'], { until: (list) => list.length > 0 }))
-exactly<bigint>()(await retry(parse, [new Uint8Array(), [1, 2]]))
+exactly<bigint>()(await retry(parse, [new Uint8Array(), Array.of(1, 2)]))
 // @ts-expect-error no overload takes this
 retry(parse, ['1', 'set'])
 
@@ -113,9 +122,11 @@ exactly<Job | null>()(await retry(poll, { fallback: () => null }))
 exactly<number | string>()(await retry(add, [1, 2], { fallback: async ({ reason }) => `${reason}`.trim() }))
 exactly<Job>()(await retry(poll, { until: async (job) => job.state === 'done' }))
 exactly<string>()(await retry(find, { until: (text): text is string => text !== null }))
-exactly<string>()((await retry(poll, { until: (job) => job.state === 'done' })).output)
+exactly<string | null>()(
+  await retry(find, { until: (text): text is string => text !== null, fallback: find }),
+)
 exactly<string | undefined>()(
-  await retry(find, { until: (text) => text !== null, fallback: () => undefined }),
+  await retry(find, { until: (text): text is string => text !== null, fallback: () => undefined }),
 )
 // @ts-expect-error until gets the result
 retry(poll, { until: (job: number) => job > 1 })
@@ -137,6 +148,13 @@ retry(poll, {
   },
 })
 retry(poll, { onAttemptFail: async () => true })
+retry(poll, { onAttemptFail: () => undefined })
+retry(poll, { onAttemptFail: async ({ error }) => (error ? true : undefined) })
+declare const decide: (info: RetryInfo) => boolean | undefined | Promise<boolean | undefined>
+retry(poll, { onAttemptFail: decide })
+export const delegating = (inner: RetryConfig): RetryConfig => ({
+  onAttemptFail: (info) => inner.onAttemptFail?.(info),
+})
 // @ts-expect-error a hook that only logs would stop the retries
 retry(poll, { onAttemptFail: ({ error }) => console.log(error) })
 // @ts-expect-error so would an empty one
@@ -156,6 +174,8 @@ retry(poll, {
     return error ? 1000 : undefined
   },
 })
+// @ts-expect-error a retryIf that returns nothing
+retry(poll, { retryIf: () => {} })
 // @ts-expect-error retryIf must be synchronous
 retry(poll, { retryIf: async () => true })
 // @ts-expect-error and so must retryAfter

@@ -31,7 +31,9 @@ delays({ retries: 5 })
 exactly<string>()(retrySync(pad, ['a', 2]))
 exactly<string>()(retrySync(decode, [new Uint8Array()]))
 exactly<string | null>()(retrySync(peek, { budget }))
-exactly<string | undefined>()(retrySync(peek, { until: (text) => text !== null, fallback: () => undefined }))
+exactly<string | undefined>()(
+  retrySync(peek, { until: (text): text is string => text !== null, fallback: () => undefined }),
+)
 export const generic = <T>(read: () => T): T => retrySync(read)
 // @ts-expect-error too few arguments
 retrySync(pad, ['a'])
@@ -51,12 +53,15 @@ retrySync(peek, { onAttemptFail: () => {} })
 const client = { url: 'db', query: withRetry(query, shared) }
 exactly<number[]>()(await client.query('select', 1))
 exactly<string | null>()(await withRetry(pad, { fallback: () => null })('a', 2))
-exactly<string>()(await withRetry(peek, { until: (text) => text !== null })())
+exactly<string>()(await withRetry(peek, { until: (text): text is string => text !== null })())
 exactly<number>()(await withRetry(send, { isCb: true })('hello'))
 exactly<string>()(await withRetry(decode)(new Uint8Array()))
 exactly<Uint8Array>()(await withRetry(decode, { until: (result) => result.length > 0 })('text'))
 export const nameable = [withRetry(decode), withRetry(pad, { fallback: () => null }), budget, retry, delays()]
 export const asFetch: typeof fetch = withRetry(fetch, shared)
+// biome-ignore lint/suspicious/noExplicitAny: the subject
+declare const untyped: any
+exactly<unknown>()(await withRetry(untyped, shared)(1))
 // @ts-expect-error the wrong argument
 client.query(1)
 // @ts-expect-error the wrong this
@@ -81,6 +86,9 @@ exactly<User | string>()(
   await retryTransient(() => get<User>('/'), { fallback: async ({ reason }) => reason.trim() }),
 )
 exactly<string>()(await retryTransient(peek, { until: (text): text is string => text !== null }))
+exactly<string | null>()(
+  await retryTransient(peek, { until: (text): text is string => text !== null, fallback: peek }),
+)
 exactly<User | string>()(await retryTransient(() => (peek() ? get<User>('/') : pad('', 1))))
 export const anyLoader = <T>(load: () => Promise<T>): Promise<T> => retryTransient(load)
 retry(peek, { retryIf: isTransient, retryAfter: retryAfterMs })

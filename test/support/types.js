@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict'
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { declarations, mistakes } from '../types/mistakes.js'
+import { exec, root } from './real.js'
+
+/** Compiles `files` of `app` with the package in the folder `typescript`. Gives the errors, or ''. */
+export async function compileIn(app, typescript, options, files) {
+  const strict = { strict: true, exactOptionalPropertyTypes: true, target: 'es2022', types: [] }
+  writeFileSync(
+    join(app, 'tsconfig.json'),
+    JSON.stringify({ compilerOptions: { ...strict, ...options }, ...files }),
+  )
+  return exec(process.execPath, [join(typescript, 'bin/tsc')], { cwd: app }).then(
+    ({ stdout }) => stdout,
+    (error) => error.stdout || `${error}`,
+  )
+}
+
+/** Runs the type tests against the package installed in `app`. */
+export async function checkTypes(t, app, typescript) {
+  const { version } = JSON.parse(readFileSync(join(typescript, 'package.json')))
+  const beyond = [
+    ...(version.startsWith('5.4.') ? ['types/inferred-guards.ts'] : []),
+    ...(version.startsWith('7.') ? ['types/array-literal.ts'] : []),
+  ]
+  const withNode = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
+  cpSync(join(root, 'test/types'), join(app, 'types'), { recursive: true })
+
+  await t.test(`passes the type tests on ${version} with the DOM lib alone`, async () => {
+    const options = { module: 'preserve', lib: ['es2022', 'dom'], declaration: true, noEmit: true }
+    const files = { include: ['types'], exclude: ['types/node.ts', ...beyond] }
+    assert.equal(await compileIn(app, typescript, options, files), '')
+  })
+
+  await t.test(`passes the type tests on ${version} with @types/node alone`, async () => {
+    assert.equal(await compileIn(app, typescript, withNode, { include: ['types'], exclude: beyond }), '')
+  })
+
+  await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {
+    writeFileSync(join(app, 'mistakes.ts'), [...Object.keys(mistakes), declarations].join('\n'))
+    const errors = (await compileIn(app, typescript, withNode, { files: ['mistakes.ts'] })).split(
+      /^mistakes\.ts/m,
+    )
+    for (const [index, [code, naming]] of Object.entries(mistakes).entries()) {
+      const error = errors.filter((text) => text.startsWith(`(${index + 1},`)).join('')
+      assert.match(error, naming, `${code}\n${error}`)
+      assert.doesNotMatch(error, /callback|isCb|type 'never'/i, `${code}\n${error}`)
+      assert.ok(error.length < 600, `${code}\n${error}`)
+    }
+  })
+}
