@@ -173,7 +173,7 @@ test('retryAfterMs reads the error, then its headers, then the pushback', () => 
   const cases = [
     [{ retryAfterMs: 0, headers: { 'retry-after': '2' } }, 0],
     [{ retryAfterMs: '5', headers: new Headers({ 'Retry-After': '2' }) }, 2000],
-    [{ response: { headers: { 'RETRY-after': 3 } } }, 3000],
+    [{ headers: { accept: '*/*' }, response: { headers: { 'RETRY-after': 3 } } }, 3000],
     [{ response: { headers: { 'retry-after': ['3'], 'Retry-After-Ms': '150' } } }, 150],
     [
       {

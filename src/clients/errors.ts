@@ -77,10 +77,10 @@ function matches(table: RegExp[], text: string): boolean {
  */
 export function retryAfterMs(error: unknown): number | undefined {
   try {
-    const { retryAfterMs, headers, response, $response, metadata } = Object(error)
+    const { retryAfterMs, response, $response, metadata } = Object(error)
     return [
       retryAfterMs,
-      requestedWait(Object(headers ?? response?.headers ?? $response?.headers)),
+      ...[error, response, $response].map((carrier) => requestedWait(Object(carrier?.headers))),
       readNumber(Object(metadata), PUSHBACK),
     ].find(isAmount)
   } catch {}
