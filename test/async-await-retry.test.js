@@ -97,7 +97,9 @@ table('async-await-retry', {
     assertRemedy(() => fail, { interval: 10, exponential: undefined }, here()),
   async 'Only an own retryable counts'(here) {
     await assertRemedy(() => () => Promise.reject({ retryable: undefined }), {}, here())
-    const inherited = () => Promise.reject(Object.create({ retryable: false }))
+    const error = Object.create({ retryable: false })
+    const inherited = () => Promise.reject(error)
+    await assertRemedy(() => inherited, {}, here())
     assert.equal((await observe(theirs, inherited, {})).calls.length, 3)
     assert.equal((await observe(ours, inherited, {})).calls.length, 1)
   },

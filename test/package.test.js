@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync } from 'esbuild'
 import { readExamples } from './examples/read.js'
@@ -24,9 +24,37 @@ test('the packed package', async (t) => {
   const typescript = join(root, 'node_modules/typescript')
   const compile = async (options, files) => assert.equal(await compileIn(app, typescript, options, files), '')
 
-  await t.test('has no dependencies and no side effects', () => {
+  await t.test('has no dependencies and no side effects, and allows any Node from 20 on', () => {
     const manifest = JSON.parse(readFileSync(join(installed, 'package.json')))
-    assert.deepEqual([manifest.dependencies, manifest.sideEffects], [undefined, false])
+    assert.deepEqual(
+      [manifest.dependencies, manifest.sideEffects, manifest.engines],
+      [undefined, false, { node: '>=20' }],
+    )
+  })
+
+  await t.test('holds every page and heading that its pages link to', () => {
+    const pages = [
+      'README.md',
+      'CHANGELOG.md',
+      ...readdirSync(join(installed, 'docs')).map((name) => `docs/${name}`),
+    ]
+    const anchorsIn = (path) =>
+      [...readFileSync(path, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, text]) =>
+        text
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      )
+    const links = pages.flatMap((page) =>
+      [...readFileSync(join(installed, page), 'utf8').matchAll(/\]\(([\w./-]*)#?([\w-]*)\)/g)].map(
+        ([, file, anchor]) => ({ page, file, anchor }),
+      ),
+    )
+    assert.ok(links.length > 40)
+    for (const { page, file, anchor } of links) {
+      const anchors = anchorsIn(join(installed, file ? join(dirname(page), file) : page))
+      assert.ok(!anchor || anchors.includes(anchor), `${page}: ${file}#${anchor}`)
+    }
   })
 
   await t.test('satisfies publint and arethetypeswrong', async () => {

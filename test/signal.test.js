@@ -152,6 +152,15 @@ test('a signal without a reason, as a polyfill makes, gives one Error named Abor
   assert.equal((await play(fail, { signal: AbortSignal.abort(null) })).error, null)
 })
 
+test('an abort that another listener hides is noticed once the wait is over', async () => {
+  const { error, at, starts } = await play(fail, () => {
+    const signal = abortAfter(50)
+    signal.addEventListener('abort', (event) => event.stopImmediatePropagation())
+    return { signal, interval: 1000 }
+  })
+  assert.deepEqual([error, at, starts], ['stop', 1000, [0]])
+})
+
 test('no listener remains, however the call ends', async () => {
   const { signal } = new AbortController()
   const endings = [

@@ -21,7 +21,10 @@ export interface RetryConfig<Result = unknown, Fallback = never, Narrowed extend
   isCb?: false | Unset
   /** The message of the `TimeoutError` used when `maxTime` passes before any attempt has failed. */
   maxTimeError?: string | Unset
-  /** An attempt that runs longer fails with a `TimeoutError`, and is retried like any other. */
+  /**
+   * An attempt that runs longer fails with a `TimeoutError`, and is retried like any other. It is not stopped, and a
+   * connection or a lock that it gets later is yours to release.
+   */
   attemptTimeout?: number | Unset
   /** Cancels the call, which rejects with `signal.reason` even if `fn` ignores the signal. */
   signal?: AbortSignal | Unset

@@ -21,6 +21,7 @@ export function readExamples() {
         .matchAll(/^```[jt]s\n(.*?)^```/gms),
     ].map(([, code], index) => ({
       name: `${path.replace(/\W/g, '-')}-${index + 1}`,
+      code,
       source: code.startsWith('import ') ? code : `import {${names}} from './scope.js'\n${code}`,
       prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line),
     })),

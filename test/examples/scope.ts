@@ -24,6 +24,7 @@ export {
   HttpError,
   isTransient,
   loadUser,
+  pool,
   retry,
   retryAfterMs,
   retryFetch,
@@ -40,7 +41,9 @@ fs.writeFileSync('a.txt', 'hello')
 let requests = 0
 const server = createServer(async (request, response) => {
   const body = await text(request)
-  response.writeHead(requests++ ? 200 : 503, { Connection: 'close' }).end(body || 'hello')
+  response
+    .writeHead(requests++ ? 200 : 503, { Connection: 'close', 'RateLimit-Reset': '1' })
+    .end(body || request.headers.authorization || 'hello')
 })
 await once(server.listen(0, '127.0.0.1').unref(), 'listening')
 const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`
@@ -77,6 +80,12 @@ const api = {
     if (token !== 'fresh') throw new HttpError(401)
     return 'profile'
   },
+  async watch({ signal }: { signal: AbortSignal }) {
+    if (!calls++) throw new HttpError(503)
+    return (async function* () {
+      for (let count = 0; count < 3 && !signal.aborted; count++) yield 'changed'
+    })()
+  },
   async upload(stream: NodeJS.ReadableStream) {
     const body = await text(stream)
     if (!calls++) throw new HttpError(503)
@@ -84,7 +93,20 @@ const api = {
   },
 }
 
-const auth = { token: async () => 'stale', refresh: async () => 'fresh' }
+const auth = { token: async () => 'stale', refresh: async () => 'fresh', newToken: async () => ++calls }
+
+/** One connection, which is in use at first. test/clients runs these examples on pg itself. */
+let free: Promise<unknown> | undefined
+const pool = {
+  query: async (_text: string, _values?: unknown[]) => ({ rows: [{ n: 1 }] }),
+  async connect() {
+    const turn = free ?? sleep(150)
+    let release = () => {}
+    free = new Promise<void>((resolve) => (release = resolve))
+    await turn
+    return { query: pool.query, release }
+  },
+}
 
 /** Every other try connects, and the second connection ends with a shutdown. */
 const shutdown = new AbortController()

@@ -1,12 +1,16 @@
 import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { describe, test } from 'node:test'
+import { transformSync } from 'esbuild'
 import { delays, minutes, seconds } from '../../src/delays.ts'
 import retry from '../../src/index.ts'
 import { retrySync } from '../../src/sync.ts'
 import { withRetry } from '../../src/wrap.ts'
 
 const page = readFileSync(new URL('../../docs/migrating.md', import.meta.url), 'utf8')
+// The functions of the page's code blocks, which cells may call.
+const blocks = [...page.matchAll(/^```ts\nimport .*?\n(.*?)^```/gms)].map(([, code]) => code)
+const helpers = transformSync(blocks.join('\n'), { loader: 'ts' }).code
 const library = { retry, retrySync, withRetry, delays, seconds, minutes }
 
 /**
@@ -30,7 +34,7 @@ export function table(heading, checks) {
     for (const [there, code] of rows) {
       const here = (variables) => {
         const scope = { ...library, ...variables }
-        return new Function(...Object.keys(scope), `return ${code}`)(...Object.values(scope))
+        return new Function(...Object.keys(scope), `${helpers}\nreturn ${code}`)(...Object.values(scope))
       }
       test(there, (t) => checks[there](here, t))
     }
