@@ -9,7 +9,7 @@ import { fetchScenarios, scenarios } from './scenarios.js'
 
 const { values, positionals } = parseArgs({ options: { long: { type: 'boolean' } }, allowPositionals: true })
 const pattern = new RegExp(positionals[0] ?? '')
-const [rounds, slowRounds] = values.long ? [21, 3] : [3, 1]
+const [rounds, slowRounds] = values.long ? [21, 9] : [3, 1]
 const worker = fileURLToPath(new URL('measure.js', import.meta.url))
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`)

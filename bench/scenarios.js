@@ -176,12 +176,14 @@ export const fetchScenarios = [
     name: 'Client CPU for a GET that succeeds',
     unit: 'µs',
     way: 'request',
+    slow: true,
     measure: cpuPerRequest(() => {}),
   },
   {
     name: '… for a PUT with headers, a body and a signal',
     unit: 'µs',
     way: 'request',
+    slow: true,
     measure: cpuPerRequest(() => ({
       method: 'PUT',
       headers: { 'Content-Type': 'application/json' },
