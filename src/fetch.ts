@@ -31,24 +31,25 @@ export async function retryFetch<Fallback = never>(
   const settings: FetchSettings = Object.assign({}, call.settings)
   call.settings = settings
   const request = prepareRequest(input, init, settings)
-  const fetch = guardNesting(settings.fetch ?? globalThis.fetch, request.signals[0])
+  const fetch = guardNesting(settings.fetch, request)
   const statuses = settings.statuses?.slice() ?? STATUSES
   const responses = new Responses(settings.readBody)
 
   const signals = [settings.signal, ...request.signals].filter((signal) => signal != null)
   const { signal, stops } = combine(signals)
 
+  let stopFollowing: (() => void) | undefined
   async function attempt(cutShort = signal): Promise<Response> {
     // A controller of our own, since the body must stay abortable after the attempt is over.
     const controller = new AbortController()
-    const stopFollowing = cutShort && follow(controller, cutShort)
-    try {
-      const response = await responses.receive(await request.send(fetch, controller.signal), controller)
-      if (statuses.includes(response.status)) throw statusError(response)
-      return response
-    } finally {
-      stopFollowing?.()
-    }
+    stopFollowing = cutShort && follow(controller, cutShort)
+    const response = await responses.receive(await request.send(fetch, controller.signal), controller)
+    if (statuses.includes(response.status)) throw statusError(response)
+    return response
+  }
+  call.afterAttempt = (isAbandoned) => {
+    stopFollowing?.()
+    responses.endAttempt(isAbandoned)
   }
 
   // An attempt's own signal is costly to make, and only a time limit needs it.

@@ -2,8 +2,7 @@ import { isTransient, retryAfterMs } from './clients/errors.js'
 import { readCall } from './core/call.js'
 import { refuse } from './core/errors.js'
 import { run } from './core/loop.js'
-import { setRemoteWaits } from './core/remote.js'
-import { isAmount, isThenable } from './core/values.js'
+import { retryAfterOr, setRemoteWaits } from './core/remote.js'
 import type { Outcome, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
@@ -27,14 +26,9 @@ export async function retryTransient<Result, Fallback = never, Narrowed extends 
 ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>> {
   const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config)
   const { settings } = call
-  const { retryAfter } = settings
   if (settings.isCb) refuse('isCb', 'left out of retryTransient', settings.isCb)
   setRemoteWaits(settings)
   settings.retryIf ??= isTransient
-  settings.retryAfter = (error) => {
-    const answer = retryAfter?.(error)
-    // A promise is passed on, to be refused.
-    return isAmount(answer) || isThenable(answer) ? answer : retryAfterMs(error)
-  }
+  settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
   return run(call) as Promise<never>
 }

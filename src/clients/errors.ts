@@ -80,7 +80,7 @@ export function retryAfterMs(error: unknown): number | undefined {
     const { retryAfterMs, response, $response, metadata } = Object(error)
     return [
       retryAfterMs,
-      ...[error, response, $response].map((carrier) => requestedWait(Object(carrier?.headers))),
+      ...[error, response, $response].map((carrier) => requestedWait(carrier?.headers)),
       readNumber(Object(metadata), PUSHBACK),
     ].find(isAmount)
   } catch {}

@@ -1,8 +1,20 @@
-const callbacksBySignal = /* @__PURE__ */ new WeakMap<AbortSignal, Set<() => void>>()
+interface Shared {
+  callbacks: Set<() => void>
+  listener: () => void
+}
+
+const sharedBySignal = /* @__PURE__ */ new WeakMap<AbortSignal, Shared>()
 const reasonsBySignal = /* @__PURE__ */ new WeakMap<AbortSignal, Error>()
 
-function notify(this: AbortSignal): void {
-  for (const callback of callbacksBySignal.get(this) as Set<() => void>) callback()
+// Each signal gets a listener of its own, since in older workerd a listener's `this` is not the signal.
+function share(signal: AbortSignal): Shared {
+  const callbacks = new Set<() => void>()
+  const listener = (): void => {
+    for (const callback of callbacks) callback()
+  }
+  const shared = { callbacks, listener }
+  sharedBySignal.set(signal, shared)
+  return shared
 }
 
 /**
@@ -10,12 +22,12 @@ function notify(this: AbortSignal): void {
  * share one listener, because Node warns of many, and walks them all each time it adds one.
  */
 export function onAbort(signal: AbortSignal, callback: () => void): () => void {
-  const callbacks = callbacksBySignal.get(signal) ?? new Set()
-  if (!callbacks.size) signal.addEventListener('abort', notify)
-  callbacksBySignal.set(signal, callbacks.add(callback))
+  const { callbacks, listener } = sharedBySignal.get(signal) ?? share(signal)
+  if (!callbacks.size) signal.addEventListener('abort', listener)
+  callbacks.add(callback)
   return () => {
     callbacks.delete(callback)
-    if (!callbacks.size) signal.removeEventListener('abort', notify)
+    if (!callbacks.size) signal.removeEventListener('abort', listener)
   }
 }
 

@@ -24,6 +24,8 @@ export interface Call {
   startedAt?: number
   /** The latest failures. A plain call keeps none: nothing can ask for them, and an outage leaves many calls waiting. */
   errors?: unknown[]
+  /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
+  afterAttempt?: (isAbandoned: boolean) => void
 }
 
 /** Checks the parameters of a call, whose second may be `args` or `config`. */

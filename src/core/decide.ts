@@ -19,6 +19,12 @@ export type Outcome = { result: unknown } | Failure
 
 const ERRORS_KEPT = 100
 
+/** An attempt that was cut short for the whole call's sake has neither succeeded nor failed. */
+export function isAbandoned(outcome: Outcome): boolean {
+  const { endedBy } = outcome as Failure
+  return endedBy === 'signal' || endedBy === 'maxTime'
+}
+
 /** Step 1: whether the call has been aborted, or has no time to wait `delay` and go on. */
 export function judgeLimits(call: Call, delay = 0): Verdict {
   const { signal, maxTime } = call.settings
@@ -29,9 +35,7 @@ export function judgeLimits(call: Call, delay = 0): Verdict {
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
 export function judgeFailure(call: Call, failure: Failure): Verdict {
   const { errors } = call
-  // An attempt that was cut short for the whole call's sake has not failed.
-  const hasFailed = failure.endedBy !== 'signal' && failure.endedBy !== 'maxTime'
-  if (hasFailed && errors && errors.push(failure.error) > ERRORS_KEPT) errors.shift()
+  if (errors && !isAbandoned(failure) && errors.push(failure.error) > ERRORS_KEPT) errors.shift()
   const reason = judgeLimits(call) ?? planRetry(call, failure)
   // A function of the user's may itself have aborted the call, or used up its time.
   return judgeLimits(call) ?? reason

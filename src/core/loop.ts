@@ -5,6 +5,7 @@ import type { Call } from './call.js'
 import {
   advance,
   type Failure,
+  isAbandoned,
   judgeFailure,
   judgeLimits,
   judgeWait,
@@ -48,6 +49,7 @@ async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined
     while (!reason) {
       outcome ??= await (isPlain(call) ? plainAttempt(call) : attempt(call, limits))
+      call.afterAttempt?.(isAbandoned(outcome))
       if ('result' in outcome) {
         limits?.cancelDeadline()
         budget?.earn()

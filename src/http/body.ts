@@ -1,10 +1,6 @@
-// The body of a response is a web stream, or under node-fetch a Node stream, or under React Native missing.
-
-interface NodeStream {
-  readableFlowing: boolean | null
-  writableEnded: boolean
-  read(size: number): unknown
-}
+// The body of a response is a web stream, or under node-fetch a Node stream. Any other, such as a mock's, is left alone.
+import { classOf, isNodeStream, isStream, isWebStream } from './kinds.js'
+import { isCloned } from './node-clones.js'
 
 /** The most bytes of a failed response that are read ahead. */
 const READ_AHEAD = 4_000_000
@@ -14,34 +10,69 @@ const PROPERTIES = ['url', 'redirected', 'type', 'headers', 'status', 'statusTex
 
 /** Gives the response with all of its body in memory, and unread. */
 export async function download(response: Response): Promise<Response> {
-  return response.body ? withBody(response, await response.arrayBuffer()) : response
+  return canRebuild(response) ? withBody(response, await response.arrayBuffer()) : response
 }
 
 /** Gives the response with its body on the way into memory, which frees its connection and keeps it readable. */
 export function readAhead(response: Response): Response {
-  const { body } = response
-  if (!body || response.bodyUsed || body.locked) return response
-  if ('getReader' in body) {
-    const buffer = new TransformStream({}, {}, new ByteLengthQueuingStrategy({ highWaterMark: READ_AHEAD }))
-    return withBody(response, body.pipeThrough(buffer))
-  }
-  // Asked for more than it has, a Node stream gives nothing, and buffers that much.
-  const stream: NodeStream = body
-  if (!stream.writableEnded) stream.read(READ_AHEAD)
-  return response
+  const body: unknown = response.body
+  if (response.bodyUsed || !canRebuild(response)) return response
+  // Asked for more than it has, a Node stream that is still being written gives nothing, and buffers that much.
+  if (isNodeStream(body) && body.writableEnded === false) body.read(READ_AHEAD)
+  const buffer = isWebStream(body) && buffered(body)
+  return buffer ? withBody(response, buffer) : response
 }
 
-/** Frees the connection, unless a hook has begun to read the body. `controller` is that of the request. */
+/** Made by hand: after a pipe there could be no BYOB reader, and workerd's `tee` hides that a body was cut. */
+function buffered(body: ReadableStream<Uint8Array>): ReadableStream | undefined {
+  let reader: ReadableStreamDefaultReader<Uint8Array>
+  const source: UnderlyingByteSource = {
+    type: 'bytes',
+    start() {
+      reader = body.getReader()
+    },
+    async pull(controller) {
+      let next = await reader.read()
+      while (next.value?.length === 0) next = await reader.read()
+      // A copy, since `enqueue` takes over the chunk's whole buffer.
+      if (!next.done) return controller.enqueue(new Uint8Array(next.value))
+      controller.close()
+      controller.byobRequest?.respond(0)
+    },
+    cancel: (reason) => reader.cancel(reason),
+  }
+  try {
+    return new ReadableStream(source, { highWaterMark: READ_AHEAD })
+  } catch {
+    // A hook has locked the body, or the runtime cannot make a stream of bytes.
+  }
+}
+
+/** Frees the connection, unless a hook has begun to read the body or has cloned it. `controller` is that of the request. */
 export function release(response: Response, controller: AbortController): void {
-  const { body } = response
-  if (!body) return
-  if ('getReader' in body) body.cancel().catch(() => {})
-  else if (!response.bodyUsed && !(body as NodeStream).readableFlowing) controller.abort()
+  const body: unknown = response.body
+  if (!isNodeStream(body)) cancel(Object(body))
+  else if (response.bodyUsed || body.readableFlowing != null) return
+  // A clone gets no further than the original has room for.
+  else if (isCloned(response)) body.resume()
+  else controller.abort()
+}
+
+/** It fails, harmlessly, on a stream that is locked or broken. */
+async function cancel(body: { cancel?(): unknown }): Promise<void> {
+  try {
+    await body.cancel?.()
+  } catch {}
+}
+
+/** A mock that is a plain object cannot be made again, even if it has a stream. */
+function canRebuild(response: Response): boolean {
+  return isStream(response.body) && 'arrayBuffer' in response && response.constructor !== Object
 }
 
 /** Not by way of a clone: node-fetch's hold each other up, and aborting undici's can be an unhandled rejection. */
 function withBody(response: Response, body: BodyInit): Response {
-  const Kind = response instanceof Response ? Response : ((response as object).constructor as typeof Response)
+  const Kind = classOf(response, 'Response')
   try {
     return disguise(new Kind(body, response), response)
   } catch {

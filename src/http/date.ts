@@ -5,14 +5,19 @@
 const WITH_OFFSET = /:\d\d.{0,12}(Z|[+-]\d\d:?\d\d)\b/
 /** "Sun, 06 Nov 1994 08:49:37 GMT" and "Sunday, 06-Nov-94 08:49:37 GMT" of RFC 9110, section 5.6.7, and the like. */
 const DAY_FIRST = /\b(\d\d?)[ -](\w+)[ -](\d+) (\d+:[0-5]\d):([0-5]\d|60) (GMT|UTC)$/i
-/** Its third form, "Sun Nov  6 08:49:37 1994", which is in UTC too. */
-const MONTH_FIRST = /^\w+ (\w+) +(\d+) (\S+) (\d+)$/
+/** Its third form, "Sun Nov  6 08:49:37 1994", which is in UTC too. Unix's `date` says so before the year. */
+const YEAR_LAST = /^\w+ (\w+) +(\d+) (\S+) (?:GMT |UTC )?(\d+)$/i
+/** "Nov 6, 1994 08:49:37 UTC", with a weekday or without. */
+const MONTH_FIRST = /\b([a-z]+) (\d\d?),? (\d{4}),? /i
+/** "1994-11-06 08:49:37 UTC", which is ISO 8601 but for the name of its zone. */
+const YEAR_FIRST = /^(\d{4}-\d\d-\d\d)[T ]([\d:.]+) ?(?:GMT|UTC)$/i
 
 /** The time in ms of a date whose zone is certain, and `NaN` for any other text. */
-export function parseDate(text: string): number {
+export function parseDate(given: string): number {
+  const text = given.replace(YEAR_FIRST, '$1T$2Z')
   if (WITH_OFFSET.test(text)) return Date.parse(text)
-  const [, day, month, digits, minute, second] =
-    DAY_FIRST.exec(text.replace(MONTH_FIRST, '$2 $1 $4 $3 GMT')) ?? []
+  const dayFirst = text.replace(YEAR_LAST, '$2 $1 $4 $3 GMT').replace(MONTH_FIRST, '$2 $1 $3 ')
+  const [, day, month, digits, minute, second] = DAY_FIRST.exec(dayFirst) ?? []
   const inYear = (year: number): number => Date.parse(`${day} ${month} ${year} ${minute} GMT`)
   // The seconds are added afterwards, since 60 is a leap second.
   const ms = Number(second) * 1000

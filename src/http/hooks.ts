@@ -1,3 +1,5 @@
+import { retryAfterOr } from '../core/remote.js'
+import { isAmount } from '../core/values.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
 import { isBadInput, mayPass } from './failures.js'
@@ -15,11 +17,15 @@ export function addHooks(settings: Settings, request: PreparedRequest, responses
     return retryIf(error) as boolean
   }
 
+  // Headers can ask for a wait whatever fails after them: the body, `until` or the time.
+  const askedWait = (): number | undefined => requestedWait(responses.lastHeaders)
+  const leastWait = retryAfterOr(retryAfter, (error) =>
+    [Object(error).retryAfterMs, askedWait()].find(isAmount),
+  )
   settings.retryAfter = (error) => {
-    // A response that `until` refused can ask for a wait too.
-    const response = Object(error).code === 'ERR_UNTIL' && responses.behind(error)
-    if (response) Object(error).retryAfterMs = requestedWait(response.headers)
-    return retryAfter?.(error)
+    if (Object(error).code === 'ERR_UNTIL' && responses.behind(error))
+      Object(error).retryAfterMs = askedWait()
+    return leastWait(error)
   }
 
   settings.onRetry = async (info) => {

@@ -1,4 +1,5 @@
 import { refuse } from '../core/errors.js'
+import { isObject } from './kinds.js'
 
 /** `fetch` reads these by name, so a class's getters count. The last two are undici's and node-fetch's. */
 const MEMBERS = [
@@ -46,13 +47,4 @@ function copyBody(body: BodyInit & object): BodyInit {
   const copy = new (Form as typeof FormData)()
   for (const [name, value] of body) copy.append(name, value)
   return copy
-}
-
-/** Whether a body can be read only once: a web stream, a Node stream of any age, or another async iterable. */
-export function isStream(body: unknown): boolean {
-  return isObject(body) && ('getReader' in body || 'pipe' in body || Symbol.asyncIterator in body)
-}
-
-function isObject(value: unknown): value is object {
-  return Object(value) === value
 }

@@ -1,28 +1,37 @@
-// Stops a `fetch` that calls `retryFetch`, which calls that `fetch`, without end. A little nesting is fine: a wrapper
-// may well use `retryFetch` to get a token.
+// Stops a `fetch` that calls `retryFetch`, which calls that `fetch`, without end. Other nesting is fine: a wrapper may
+// well use `retryFetch` to get a token, or to follow a redirect.
 import type { Fetch } from './options.js'
+import type { PreparedRequest } from './request.js'
 
 export const LOOP_MESSAGE =
   'retryFetch is calling itself through fetch; pass the original fetch as config.fetch'
 
-const DEEPEST = 5
+/** One more than the redirects that `fetch` follows, all of which may lead to one URL. */
+const DEEPEST = 21
 
 /** The depth of the call whose `fetch` is on the stack. */
 let depthOnStack = 0
-/** A wrapper that awaits something first is off the stack, but passes on our signal, which has the depth under this key. */
-const DEPTH = /* @__PURE__ */ Symbol('depth')
+/** A wrapper that awaits something first is off the stack, but passes on our signal, which tells of its call under this key. */
+const CALL = /* @__PURE__ */ Symbol('call')
 
-type Marked = AbortSignal & { [DEPTH]?: number }
+type Marked = AbortSignal & { [CALL]?: { url: string; depth: number } }
 
-/** Wraps `fetch` so that a call made from inside it knows its depth. `initSignal` is that of this call. */
-export function guardNesting(fetch: Fetch, initSignal: Marked | null | undefined): Fetch {
-  const depth = 1 + (depthOnStack || initSignal?.[DEPTH] || 0)
+/** Wraps the `given` fetch, or else the global one, so that a call made from inside it knows its depth. */
+export function guardNesting(
+  given: Fetch | undefined,
+  { url, signals: [initSignal] }: PreparedRequest,
+): Fetch {
+  const fetch = given ?? globalThis.fetch
+  const outerCall = (initSignal as Marked | undefined)?.[CALL]
+  // After an await, a response may have come between. A new URL or a `fetch` of its own shows that this call is meant.
+  const depthByRepeat = !given && outerCall?.url === url ? outerCall.depth : 0
+  const depth = 1 + (depthOnStack || depthByRepeat)
   if (depth > DEEPEST) throw new TypeError(LOOP_MESSAGE)
   return (input, init) => {
     const outer = depthOnStack
     depthOnStack = depth
     const signal = init.signal as Marked
-    signal[DEPTH] = depth
+    signal[CALL] = { url, depth }
     try {
       return fetch(input, init)
     } finally {

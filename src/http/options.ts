@@ -1,8 +1,7 @@
 import { retryRules } from '../core/rules.js'
-import type { FetchConfig } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
 
-export type Fetch = NonNullable<FetchConfig['fetch']>
+export type Fetch = (input: string | Request, init: RequestInit) => Promise<Response>
 
 /** A checked copy of the config of `retryFetch`. */
 export interface FetchSettings extends Settings {

@@ -1,10 +1,12 @@
 import { readConfig } from '../core/options.js'
-import { copyInit, isStream } from './init.js'
+import { copyInit } from './init.js'
+import { isStream, isWebStream } from './kinds.js'
 import { type FetchSettings, METHODS } from './options.js'
 import { refuseObviousMistakes, requestSender, SCHEME, type Sender, urlSender } from './senders.js'
 
 /** A request that is safe from later changes to what it was made of. */
 export interface PreparedRequest extends Sender {
+  url: string
   /** Whether it may be sent more than once. */
   repeatable: boolean
   /** The signals of `init` and of a `Request`. */
@@ -23,12 +25,11 @@ export function prepareRequest(input: unknown, givenInit: unknown, settings: Fet
   const { methods = METHODS, retriesMax = Infinity } = settings
   const isSafe = hasKey(headers) || methods.some((each) => each.toUpperCase() === method)
   const isHttp = /^\s*https?:/i.test(url) || !SCHEME.test(url)
-  const canResend = init.body == null ? !request || canReread(request) : !isStream(init.body)
-  const repeatable = retriesMax > 1 && isSafe && isHttp && canResend
+  const repeatable = retriesMax > 1 && isSafe && isHttp && canResend(init, request)
 
   const sender = request ? requestSender(request, init, repeatable) : urlSender(url, init)
   if (!request) refuseObviousMistakes(input, url, method, init)
-  return { repeatable, signals: [signal, request?.signal], ...sender }
+  return { url, repeatable, signals: [signal, request?.signal], ...sender }
 }
 
 /** `Headers` makes text of a key that is `undefined` or `null`. */
@@ -36,7 +37,9 @@ function hasKey(headers: Headers | undefined): boolean {
   return !/^(undefined|null|"")?$/.test(headers?.get('idempotency-key') ?? '')
 }
 
-/** node-fetch's Request can hold a stream of the oldest kind, which it can send but not read. */
-function canReread({ body }: Request): boolean {
-  return !body || 'getReader' in body || Symbol.asyncIterator in body
+function canResend(init: RequestInit, request: Request | undefined): boolean {
+  if (init.body != null) return !isStream(init.body)
+  const body: unknown = request?.body
+  // node-fetch's Request can hold a stream of the oldest kind, which it can send but not read.
+  return !isStream(body) || isWebStream(body) || Symbol.asyncIterator in Object(body)
 }

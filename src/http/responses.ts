@@ -1,6 +1,8 @@
 import type { UntilError } from '../types/errors.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import { download, readAhead, release } from './body.js'
+import { isObject } from './kinds.js'
+import { guardClones } from './node-clones.js'
 import { requestedWait } from './retry-after.js'
 import { followWhileReadable } from './signals.js'
 
@@ -10,9 +12,14 @@ interface Received {
   controller: AbortController
 }
 
-/** Holds a call's latest response, and releases each body that the caller is not going to get. */
+/** Holds a call's responses, and releases each body that the caller is not going to get. */
 export class Responses {
+  /** That of the attempt which is running. */
+  pending: Received | undefined
+  /** The one that the call would end with now. */
   latest: Received | undefined
+  /** The headers that the last attempt got, even if it failed after that. */
+  lastHeaders: Headers | undefined
   /** Whether each body is taken into memory as it arrives. It then holds no connection, and cannot be aborted. */
   readonly readsBody: boolean
 
@@ -20,17 +27,31 @@ export class Responses {
     this.readsBody = readsBody
   }
 
-  /** Makes `arrived` the latest, unless its attempt is cut short first. */
-  async receive(arrived: Response, controller: AbortController): Promise<Response> {
-    const { signal } = controller
-    const response = this.readsBody && !signal.aborted ? await download(arrived) : arrived
-    if (signal.aborted) {
+  /** Takes a response for the running attempt, unless its own has been cut short. */
+  async receive(response: Response, controller: AbortController): Promise<Response> {
+    if (controller.signal.aborted) {
       release(response, controller)
-      throw signal.reason
+      throw controller.signal.reason
     }
-    this.release()
-    this.latest = { response, controller }
-    return response
+    guardClones(response)
+    const received = { response, controller }
+    this.pending = received
+    if (this.readsBody) received.response = await download(response)
+    return received.response
+  }
+
+  /** The call ends with the failure before an attempt that `isAbandoned`, and so with that failure's response. */
+  endAttempt(isAbandoned: boolean): void {
+    const { pending } = this
+    this.pending = undefined
+    this.lastHeaders = pending?.response.headers
+    if (!pending) return
+    if (isAbandoned) {
+      release(pending.response, pending.controller)
+    } else {
+      this.release()
+      this.latest = pending
+    }
   }
 
   /** The latest response, if `error` is our own, for its status or for `until`'s refusal of it. */
@@ -53,7 +74,7 @@ export class Responses {
   handOver(given: unknown, signals: AbortSignal[], owner: unknown): void {
     const { latest } = this
     const { body } = Object(given)
-    if (!latest || !body || body !== latest.response.body) return
+    if (!latest || !isObject(body) || body !== latest.response.body) return
     if (!this.readsBody) followWhileReadable(body, latest.controller, signals, owner)
     this.latest = undefined
   }

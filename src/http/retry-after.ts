@@ -19,7 +19,8 @@ export function readNumber(headers: HeaderSource, name: string): number {
 }
 
 /** The wait in ms that these headers ask for, or `undefined` if they have none that is readable. */
-export function requestedWait(headers: HeaderSource): number | undefined {
+export function requestedWait(headers: HeaderSource | null | undefined): number | undefined {
+  if (!headers) return
   // A date is by the server's clock, which ours may be far from.
   const now = parseDate(readHeader(headers, 'date')) || Date.now()
   return [

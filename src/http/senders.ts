@@ -1,4 +1,4 @@
-import { isStream } from './init.js'
+import { classOf, isStream, isWebStream } from './kinds.js'
 import type { Fetch } from './options.js'
 
 /** Sends a URL or a `Request`, the same way on each attempt. */
@@ -16,15 +16,15 @@ export const SCHEME = /^\s*[a-z][a-z\d+.-]*:/i
 export function refuseObviousMistakes(input: unknown, url: string, method: string, init: RequestInit): void {
   // A relative URL has no white space before its first slash.
   const isOddUrl = SCHEME.test(url) ? URL.canParse?.(url) === false : input == null || /^[^/?#]*\s/.test(url)
-  if (isOddUrl) new Request(url)
-  const isOddBody = method === 'GET' || method === 'HEAD' || 'getReader' in Object(init.body)
-  if (init.body != null && isOddBody) new Request(ANY_URL, { ...init, signal: null })
+  if (isOddUrl) checkRequest(url, {})
+  const isOddBody = method === 'GET' || method === 'HEAD' || isWebStream(init.body)
+  if (init.body != null && isOddBody) checkRequest(ANY_URL, init)
 }
 
 export function urlSender(url: string, init: RequestInit): Sender {
   return {
     send: (fetch, signal) => fetch(url, { ...init, signal }),
-    check: () => new Request(SCHEME.test(url) ? url : ANY_URL, forChecking(init)),
+    check: () => checkRequest(SCHEME.test(url) ? url : ANY_URL, init),
   }
 }
 
@@ -34,7 +34,7 @@ export function requestSender(
   { headers, body, ...rest }: RequestInit,
   repeatable: boolean,
 ): Sender {
-  const Kind = request instanceof Request ? Request : ((request as object).constructor as typeof Request)
+  const Kind = classOf(request, 'Request')
   // Any `init` resets these two, and there is always one here, for the signal.
   const init = {
     ...rest,
@@ -42,14 +42,15 @@ export function requestSender(
     referrerPolicy: rest.referrerPolicy ?? request.referrerPolicy,
     signal: null,
   }
-  const whole = { ...init, headers: headers ?? new Headers(request.headers), body: body ?? null }
+  const allHeaders = headers ?? new Headers(request.headers)
   const mustKeepBody = repeatable && body == null && !request.bodyUsed
-  let reading: Promise<Blob> | undefined
+  let reading: Promise<BodyInit> | undefined
   let refusal: unknown
 
-  function build(source: Request, kept?: Blob): Request {
+  function build(source: Request, body: BodyInit | null | undefined): Request {
     try {
-      return new Kind(source, kept ? { ...whole, body: kept } : whole)
+      // To Bun and workerd, `body: null` means "drop that of `source`".
+      return new Kind(source, { ...init, headers: allHeaders, ...(body != null && { body }) })
     } catch (error) {
       refusal = error
       throw error
@@ -61,10 +62,11 @@ export function requestSender(
       // Where a Request has no `body` to read, as in React Native, it has no stream either, and a clone is free.
       const source = mustKeepBody && request.body === undefined ? request.clone() : request
       // Elsewhere each clone would tee the stream again, so memory would grow with the attempts.
-      if (mustKeepBody && request.body) reading ??= readWhole(request)
+      if (mustKeepBody && isStream(request.body)) reading ??= readWhole(request)
       const kept = reading && (await reading)
       if (signal.aborted) throw signal.reason
-      return fetch(build(source, kept), { ...init, signal })
+      // The caller's own `body: null` is left for `fetch` to make sense of.
+      return fetch(build(source, kept ?? body), { ...init, ...(body === null && { body }), signal })
     },
     check() {
       if (refusal) throw refusal
@@ -72,14 +74,19 @@ export function requestSender(
   }
 }
 
-/** A Blob, since Node 20 and 22 cannot send an ArrayBuffer a second time to follow a 307. */
-function readWhole(request: Request): Promise<Blob> {
-  return request.blob().catch((cause: unknown) => {
+/** Gives a body that has no type of its own, so that the headers alone say what it is. */
+async function readWhole(request: Request): Promise<BodyInit> {
+  const bytes = await request.arrayBuffer().catch((cause: unknown) => {
     throw Object.assign(new TypeError('the request body could not be read', { cause }), { retryable: false })
   })
+  // Node 20 and 22 cannot send an ArrayBuffer a second time to follow a 307. But Deno sends an empty Blob without its
+  // length, and node-fetch 2 takes no Blob but its own.
+  return bytes.byteLength && isWebStream(request.body) ? new Blob([bytes]) : bytes
 }
 
-/** A stream has been read by the time of the check, so a fresh one takes its place. */
-function forChecking(init: RequestInit): RequestInit {
-  return { ...init, signal: null, ...(isStream(init.body) && { body: new ReadableStream() }) }
+/** Throws what the runtime finds wrong, if it has a `Request` to ask. Jest's jsdom has none. */
+function checkRequest(url: string, init: RequestInit): void {
+  if (typeof Request !== 'function') return
+  // A stream may have been read by now, so a fresh one takes its place.
+  new Request(url, { ...init, signal: null, ...(isStream(init.body) && { body: new ReadableStream() }) })
 }

@@ -36,8 +36,9 @@ export function followWhileReadable(
   owner: unknown,
 ): void {
   const canHoldWeakly = typeof FinalizationRegistry === 'function' && typeof WeakRef === 'function'
+  // A `retryFetch` under this one may be keeping its own on the same body.
+  if (signals.length) keptByBody.set(body, [controller, signals, owner, keptByBody.get(body)])
   for (const signal of signals) {
-    keptByBody.set(body, [controller, signals, owner])
     if (signal.aborted) controller.abort(abortReason(signal))
     else if (canHoldWeakly) followWeakly(controller, signal)
     else follow(controller, signal)

@@ -16,8 +16,18 @@ export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response
    * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
    */
   methods?: readonly string[] | Unset
-  /** Replaces the global `fetch`. */
-  fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | Unset
+  /**
+   * Replaces the global `fetch`. It gets a URL, or a `Request` if `input` is one, and then `init`. undici's and
+   * node-fetch will do.
+   */
+  fetch?:
+    | {
+        // `Own` stands for a library's own Request, RequestInit and Response. TypeScript takes it as `any` when it compares
+        // overloads, and as `never` elsewhere. The first overload is what is asked of such a library.
+        <Own extends never>(input: string, init: Own): Promise<{ status: number }>
+        <Own extends never>(input: string | Request | Own, init: RequestInit | Own): Promise<Response | Own>
+      }
+    | Unset
   /**
    * Makes downloading the body part of the attempt, so that one that is cut or stalls is retried, and the time limits
    * cover it. The Response then has its whole body in memory, unread.
