@@ -1,6 +1,7 @@
 // When bodies are read into memory, and what becomes of their connections.
 import assert from 'node:assert/strict'
 import { Agent } from 'node:http'
+import { text } from 'node:stream/consumers'
 import { describe, test } from 'node:test'
 import nodeFetch from 'node-fetch'
 import undici from 'undici'
@@ -115,6 +116,58 @@ for (const [name, [fetch, oneConnection]] of Object.entries(clients)) {
       assert.equal(await (await retryFetch(url, null, { ...reading, maxTime: 1500 })).text(), page)
     })
 
+    test('any limit stops the request until `until` has answered', async (t) => {
+      const until = async (response) => (await response.clone().json()).done
+      const { url, requests } = await serve(t, stall, answer(200, '{"done":true}'), stall)
+      const config = { ...quick, fetch, until }
+      assert.equal((await retryFetch(url, oneConnection(), { ...config, attemptTimeout: 1000 })).status, 200)
+      await assert.rejects(retryFetch(url, null, { ...config, maxTime: 500 }), { code: 'ERR_MAX_TIME' })
+      const controller = new AbortController()
+      const aborting = (response) =>
+        until(
+          response,
+          setImmediate(() => controller.abort('stop')),
+        )
+      await assert.rejects(
+        retryFetch(url, { signal: controller.signal }, { ...config, until: aborting }),
+        /stop/,
+      )
+      await Promise.all(requests.toSpliced(1, 1).map(closed))
+    })
+
+    test('when maxTime passes while until reads, the 503 before is whole', async (t) => {
+      const { url, requests } = await serve(t, answer(503, page), stall)
+      const response = await retryFetch(url, null, {
+        ...quick,
+        fetch,
+        maxTime: 1000,
+        until: (each) => each.text(),
+      })
+      assert.deepEqual([response.status, await response.text()], [503, page])
+      await closed(requests[1])
+    })
+
+    test('a hook gets all of a body that it has begun to read, or has cloned, while that arrives', async (t) => {
+      const readers = [(response) => response.clone().text(), ({ body }) => text(body)]
+      for (const [read, maxTime] of readers.flatMap((read) => [[read], [read, 60_000]])) {
+        let finish
+        const arriving = (_request, response) => {
+          response.writeHead(503).write('start')
+          finish = () => response.end(page)
+        }
+        const { url } = await serve(t, arriving, ok)
+        const reads = []
+        await retryFetch(url, null, {
+          ...quick,
+          fetch,
+          maxTime,
+          onRetry: ({ error }) => reads.push(read(error.response)),
+        })
+        finish()
+        assert.equal(await reads[0], `start${page}`)
+      }
+    })
+
     test('a response that until refuses sets the wait, and the last one can be read', async (t) => {
       const { url, requests } = await serve(
         t,
@@ -141,6 +194,13 @@ test('no more than a few MB of a failed response are read ahead', async () => {
     maxTime: 60_000,
   })
   assert.ok(megabytes > 4 && megabytes < 10, `${megabytes} MB`)
+})
+
+test('a response that was kept for maxTime allows a BYOB reader, to its end', async (t) => {
+  const { url } = await serve(t, answer(503, 'busy'), silence)
+  const reader = (await retryFetch(url, null, { ...quick, maxTime: 500 })).body.getReader({ mode: 'byob' })
+  const [first, second] = [await reader.read(new Uint8Array(9)), await reader.read(new Uint8Array(9))]
+  assert.deepEqual([`${Buffer.from(first.value)}`, second.done], ['busy', true])
 })
 
 const unending = () => new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array(1)) })

@@ -118,3 +118,28 @@ test("React Native's polyfills: an abort or a timeout ends the request", async (
   await assert.rejects(retryFetch('https://localhost/', null, { maxTime: 1 }), { code: 'ERR_MAX_TIME' })
   assert.deepEqual(sent, [null, 'aborted', null, 'aborted'])
 })
+
+test('a fetch may follow redirects by calling retryFetch again', async (t) => {
+  const original = fetch
+  const following = (config) => async (input, init) => {
+    const response = await original(input, { ...init, redirect: 'manual' })
+    const location = response.headers.get('location')
+    return location ? retryFetch(new URL(location, input), init, config()) : response
+  }
+  const own = following(() => ({ fetch: own }))
+  t.mock.method(
+    globalThis,
+    'fetch',
+    following(() => ({})),
+  )
+  const hops = (count, path) =>
+    Array.from({ length: count }, (_, n) => answer(302, '', { Location: path(n) }))
+  for (const [config, redirects] of [
+    [{ fetch: own }, hops(30, () => '/')],
+    [{}, hops(30, (n) => `/${n}`)],
+    [{}, hops(20, () => '/')],
+  ]) {
+    const { url } = await serve(t, ...redirects, answer(200, 'ok'))
+    assert.equal(await (await retryFetch(url, null, config)).text(), 'ok')
+  }
+})

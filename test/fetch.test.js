@@ -364,6 +364,17 @@ test("garbage collection loses neither a Request's body nor its signal", async (
   assert.deepEqual([output, bodies], ['AbortError', ['whole', 'whole', 'whole']])
 })
 
+test('nor the signal of a retryFetch whose fetch is another', async (t) => {
+  const { url } = await serve(t, endless(200))
+  const output = await inChild(`${collecting}
+    const send = () => retryFetch('${url}', { signal }, { fetch: retryFetch })
+    const { reading } = await send().then((response) => ({ reading: response.text() }))
+    await collect()
+    controller.abort()
+    console.log(await reading.catch((error) => error.name))`)
+  assert.equal(output, 'AbortError')
+})
+
 test('memory stays flat over many requests on one long-lived signal', async (t) => {
   const { url } = await serve(t, ok)
   const output = await withHeap(`${collecting}

@@ -48,6 +48,13 @@ test('any other date whose zone is certain', async () => {
     'Fri, 06-Nov-2026 08:49:37 GMT',
     'fri, 06 nov 2026 08:49:37 gmt',
     '06 Nov 2026 08:49:37 GMT',
+    '2026-11-06 08:49:37 UTC',
+    '2026-11-06 08:49:37.000 GMT',
+    '2026-11-06T08:49:37UTC',
+    '2026-11-06 08:49:37 +0000 UTC',
+    'Fri Nov  6 08:49:37 UTC 2026',
+    'Fri Nov 06 2026 08:49:37 GMT',
+    'November 6, 2026 08:49:37 UTC',
     'Fri Nov 06 2026 09:49:37 GMT+0100 (Central European Standard Time)',
   ]) {
     assert.equal(await asked(date), 7000, date)
@@ -100,6 +107,9 @@ test('an unreadable value is ignored', async () => {
     'soon',
     '2026-11-06T08:49:37',
     '2026-11-06',
+    '2026-11-06 08:49:37',
+    '2026-11-06 08:49:37 EST',
+    'Nov 6, 2026 08:49:37',
     '06/11/2026 08:49:37 GMT',
     'Fri, 06 Nov 2026 08:49:37 EST',
   ]
@@ -120,4 +130,17 @@ test('from a real server, it sets the wait, or ends the call if it exceeds maxBa
     onGiveUp: ({ reason }) => seen.push(reason),
   })
   assert.deepEqual([seen, requests.length, await response.text()], [[1125, 'maxBackoff'], 2, 'later'])
+})
+
+test('it sets the wait though the body is then cut or stalls, and only for that attempt', async (t) => {
+  const begin = (response) => response.writeHead(429, { 'Retry-After': '0.3', 'Content-Length': 100 })
+  const cut = (_request, response) => begin(response).write('start', () => response.destroy())
+  const stall = (_request, response) => begin(response).write('start')
+  for (const reading of [{ readBody: true }, { statuses: [], until: (response) => response.text() }]) {
+    const { url } = await serve(t, cut, stall, (request) => request.socket.destroy(), answer(200, 'ok'))
+    const waits = []
+    const onRetry = ({ delay }) => waits.push(delay)
+    await retryFetch(url, null, { ...reading, interval: 0, retriesMax: 4, attemptTimeout: 1000, onRetry })
+    assert.deepEqual(waits, [300, 300, 0])
+  }
 })

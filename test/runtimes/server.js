@@ -1,8 +1,10 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
+import { noteRequests } from '../differential/judge.js'
 import {
   answer,
+  closed,
   cut,
   endless,
   freePort,
@@ -19,6 +21,7 @@ const steps = {
   empty: answer(204),
   redirect: (request, response) => answer(307, '', { Location: request.url })(request, response),
   hang: silence,
+  stall: (_request, response) => response.writeHead(200, { 'Content-Type': 'application/json' }).write('{'),
   endless: endless(503),
   busy: answer(503, 'busy'),
   later: answer(503, 'later', { 'Retry-After': '3600' }),
@@ -27,18 +30,22 @@ const steps = {
 
 /**
  * Serves an empty page, the scripts in `folder`, and `/steps/<id>/<step>/…`, which takes one step for each request.
- * `/self-signed` and `/closed-port` each give a URL that cannot be fetched.
+ * `/closed/<id>` waits until those requests have been closed, and gives their number.
+ * `/self-signed` and `/closed-port` each give a URL that cannot be fetched, and `/noted/` serves the differential test.
  */
 export async function serveApp(t, folder) {
   const visits = {}
+  const note = noteRequests()
   const untrusted = await serveOn(t, await selfSigned(t), [answer(200)])
   const { url } = await serve(t, async (request, response) => {
     const { pathname } = new URL(request.url, 'http://localhost')
     const [, first, id, ...names] = pathname.split('/')
     if (first === 'steps') {
-      visits[id] = (visits[id] ?? 0) + 1
-      return steps[names[visits[id] - 1]](request, response)
+      visits[id] ??= []
+      return steps[names[visits[id].push(request) - 1]](request, response)
     }
+    if (first === 'closed') return response.end(`${(await Promise.all(visits[id].map(closed))).length}`)
+    if (first === 'noted') return note(request, response)
     if (first === 'self-signed') return response.end(untrusted.url)
     if (first === 'closed-port') return response.end(`http://127.0.0.1:${await freePort()}/`)
     if (!pathname.endsWith('.js'))

@@ -29,12 +29,21 @@ export async function checkTypes(t, app, typescript) {
 
   await t.test(`passes the type tests on ${version} with the DOM lib alone`, async () => {
     const options = { module: 'preserve', lib: ['es2022', 'dom'], declaration: true, noEmit: true }
-    const files = { include: ['types'], exclude: ['types/node.ts', ...beyond] }
+    const files = { include: ['types'], exclude: ['types/node.ts', 'types/fetches.ts', ...beyond] }
     assert.equal(await compileIn(app, typescript, options, files), '')
   })
 
   await t.test(`passes the type tests on ${version} with @types/node alone`, async () => {
-    assert.equal(await compileIn(app, typescript, withNode, { include: ['types'], exclude: beyond }), '')
+    const files = { include: ['types'], exclude: ['types/fetches.ts', ...beyond] }
+    assert.equal(await compileIn(app, typescript, withNode, files), '')
+  })
+
+  await t.test(`takes undici's fetch and node-fetch on ${version}, with the DOM lib or without`, async () => {
+    for (const lib of [['es2022'], ['es2022', 'dom']]) {
+      // Their own declarations do not compile on every version.
+      const options = { ...withNode, lib, skipLibCheck: true }
+      assert.equal(await compileIn(app, typescript, options, { files: ['types/fetches.ts'] }), '')
+    }
   })
 
   await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {

@@ -1,7 +1,7 @@
 import retry, { type Budget, type RetryConfig } from 'steady-retry'
 import { createBudget } from 'steady-retry/budget'
 import { delays, minutes, seconds } from 'steady-retry/delays'
-import { type HttpStatusError, retryFetch } from 'steady-retry/fetch'
+import { type FetchConfig, type HttpStatusError, retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
 import { isTransient, retryAfterMs, retryTransient } from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
@@ -112,6 +112,29 @@ export const statusOf = ({ code, response }: HttpStatusError): ['ERR_HTTP_STATUS
   response.status,
 ]
 export const inPlaceOfFetch: typeof fetch = retryFetch
+declare const given: NonNullable<FetchConfig['fetch']>
+exactly<Response>()(await given(new Request('/'), { method: 'PUT' }))
+exactly<Response>()(await given('/', {}))
+exactly<Promise<Response>>()(null as unknown as ReturnType<typeof given>)
+exactly<[input: string | Request, init: RequestInit]>()(null as unknown as Parameters<typeof given>)
+export const asFunction: (input: string | Request, init: RequestInit) => Promise<Response> = given
+export const inPlace: FetchConfig[] = [
+  { fetch: (input) => fetch(input) },
+  { fetch: (...args) => fetch(...args) },
+  {
+    async fetch(input, init) {
+      // @ts-expect-error init is not any
+      init.missing
+      init = { ...init, method: init.method?.toUpperCase() ?? 'GET' }
+      input = typeof input === 'string' ? input.trim() : input.url
+      return fetch(input, init)
+    },
+  },
+]
+// @ts-expect-error a fetch must give a response
+retryFetch('/', null, { fetch: async () => 'text' })
+// @ts-expect-error and take a URL
+retryFetch('/', null, { fetch: async (_id: number) => new Response() })
 // @ts-expect-error options come third
 retryFetch('http://localhost/', { retriesMax: 5 })
 // @ts-expect-error fetch takes no callback

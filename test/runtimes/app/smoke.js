@@ -23,11 +23,12 @@ function flaky(failures) {
 /**
  * Returns 'ok' or the error for each check.
  *
- * @param load - Loads an entry by its subpath, '' for the root.
- * @param origin - The server of ../server.js.
- * @param mayBlock - Whether this thread may block.
+ * @param host.load - Loads an entry by its subpath, '' for the root.
+ * @param host.origin - The server of ../server.js.
+ * @param host.mayBlock - Whether this thread may block.
+ * @param host.runtime - 'process', 'browser', 'workerd' or 'edge'.
  */
-export async function smoke(load, origin, mayBlock) {
+export async function smoke({ load, origin, mayBlock, runtime }) {
   const entries = await Promise.all(['', 'budget', 'delays', 'fetch', 'sync', 'transient', 'wrap'].map(load))
   const {
     retry,
@@ -142,7 +143,8 @@ export async function smoke(load, origin, mayBlock) {
       const response = await retryFetch(url, null, { ...quick, readBody: true, attemptTimeout: 1500 })
       same(
         [response.status, response.url, response.redirected, await response.text()],
-        [503, url, true, 'busy'],
+        // The edge runtime's own `fetch` never sets `redirected`.
+        [503, url, runtime !== 'edge', 'busy'],
       )
       same((await retryFetch(route('empty'), null, { readBody: true })).status, 204)
     },
@@ -151,14 +153,53 @@ export async function smoke(load, origin, mayBlock) {
       const loop = route(...Array(400).fill('redirect'))
       const attempts = [
         await retryFetch(await (await fetch(`${origin}/self-signed`)).text(), null, config),
-        await retryFetch(loop, { redirect: 'error' }, config),
         await retryFetch(loop, null, config),
+        // workerd does not know this mode.
+        runtime === 'workerd' ? 1 : await retryFetch(loop, { redirect: 'error' }, config),
       ]
-      same(attempts, globalThis.process ? [1, 1, 1] : [3, 3, 3])
+      same(attempts, runtime === 'browser' ? [3, 3, 3] : [1, 1, 1])
     },
     async 'fetch gives up with the last response'() {
       same((await retryFetch(route('busy', 'echo'), { method: 'POST' })).status, 503)
       same(await (await retryFetch(route('later', 'echo'))).text(), 'later')
+    },
+    async 'fetch stops a request whose body stalls while until reads it'() {
+      const url = route('stall', 'stall')
+      const until = async (response) => (await response.clone().json()).done
+      const error = await failure(
+        retryFetch(url, null, { ...quick, retriesMax: 2, attemptTimeout: 500, until }),
+      )
+      same(error.code, 'ERR_ATTEMPT_TIMEOUT')
+      same(
+        await (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json(),
+        2,
+      )
+    },
+    async 'fetch gives the last 503 when maxTime passes, also to a BYOB reader'() {
+      const read = async ({ body }) => {
+        const { value } = await body.getReader({ mode: 'byob' }).read(new Uint8Array(9))
+        return new TextDecoder().decode(value)
+      }
+      const kept = () =>
+        retryFetch(route('busy', 'stall'), null, { ...quick, maxTime: 750, until: (r) => r.json() })
+      const responses = await Promise.all([kept(), kept()])
+      same([responses[0].status, await responses[0].text(), await read(responses[1])], [503, 'busy', 'busy'])
+    },
+    async 'fetch fails a body that was kept for maxTime, if it is cut or aborted'() {
+      const keeping = { ...quick, maxTime: 750, statuses: [200] }
+      await failure((await retryFetch(route('cut', 'hang'), null, keeping)).text())
+
+      const controller = new AbortController()
+      const url = route('endless', 'hang')
+      const response = await retryFetch(url, { signal: controller.signal }, { ...quick, maxTime: 750 })
+      const reading = failure(response.text())
+      controller.abort()
+      // Chromium has one error for whatever fails a body that a script supplies.
+      same((await reading).name, runtime === 'browser' ? 'TypeError' : 'AbortError')
+      same(
+        await (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json(),
+        2,
+      )
     },
     async 'fetch aborts a body'() {
       const controller = new AbortController()
