@@ -9,9 +9,4 @@ export default {
   // Has Rollup write the CommonJS chunks. The default converter turns `?.` and `??` into slow helper calls.
   // It also drops imports of chunks that an entry does not use, which a user's esbuild would warn of.
   treeshake: { moduleSideEffects: false },
-  // A user's minifier cannot know that these fields never leave the library, so they are shortened here.
-  esbuildOptions(options) {
-    options.mangleProps =
-      /^(fn|args|settings|leastDelay|timed|startedAt|endedBy|interrupt|cancelDeadline|stopListening)$/
-  },
 }

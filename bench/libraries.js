@@ -4,6 +4,7 @@
  * - `defaults(fn)`: no options.
  * - `configured(fn)`: 3 attempts, 100 ms, doubling, from options written at the call.
  * - `varied(fn, n)`: as `configured`, with the nth of several shapes of options, as a large program has.
+ * - `transient(fn)`: `retryTransient`, which no peer has.
  * - `immediate(fn)`: 3 attempts, no wait.
  * - `waiting(fn)`, `abortable(fn, signal)`: a wait of 30 s.
  * - `logged(fn)`, `deadline(fn)`, `timeout(fn)`: with a failure hook, a limit for the call, a limit for each attempt.
@@ -38,9 +39,11 @@ async function handWritten(fn, attempts, interval) {
 export const libraries = {
   async 'steady-retry'() {
     const { retry } = await import('../dist/index.js')
+    const { retryTransient } = await import('../dist/transient.js')
     const shape = shapesOf({ retriesMax: 3, interval: 100, factor: 2 })
     return {
       defaults: (fn) => retry(fn),
+      transient: (fn) => retryTransient(fn),
       configured: (fn) => retry(fn, { retriesMax: 3, interval: 100, factor: 2 }),
       varied: (fn, n) => retry(fn, shape(n)),
       immediate: (fn) => retry(fn),

@@ -98,6 +98,7 @@ export const scenarios = [
       return timePerCall(() => call(succeed, signal))
     },
   },
+  { name: '… through `retryTransient`', unit: 'ns', way: 'transient', only: 'steady-retry', measure: atOnce },
   {
     name: 'Two failures, then success, no wait',
     unit: 'ns',

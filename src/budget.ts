@@ -1,3 +1,4 @@
+import { refuseOption } from './core/errors.js'
 import { readConfig } from './core/options.js'
 import { retryRules } from './core/rules.js'
 import type { Budget } from './types/config.js'
@@ -22,8 +23,8 @@ export interface BudgetConfig {
 
 /** Both options follow the rule for `factor`: a finite number above 0. */
 function budgetRules(name: string, value: unknown): true | string {
-  if (name === 'maxTokens' || name === 'tokenRatio') return retryRules('factor', value)
-  throw new TypeError(`${name} is not a known option; did you mean maxTokens or tokenRatio?`)
+  const options = ['maxTokens', 'tokenRatio']
+  return options.includes(name) ? retryRules('factor', value) : refuseOption(name, options)
 }
 
 /**

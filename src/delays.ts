@@ -1,4 +1,4 @@
-import { computeDelay, withDefaults } from './core/backoff.js'
+import { computeDelay, withDefaults, withJitter } from './core/backoff.js'
 import { refuse } from './core/errors.js'
 import { readConfig } from './core/options.js'
 import { isAmount } from './core/values.js'
@@ -27,7 +27,7 @@ function* generate(settings: Settings): Generator<number, void, unknown> {
   let timeLeft = settings.maxTime ?? Infinity
   let delay = 0
   for (let currentRetry = 0; currentRetry + 1 < retriesMax; currentRetry++) {
-    delay = computeDelay({ settings, currentRetry, lastDelay: delay })
+    delay = withJitter(computeDelay({ settings, currentRetry, lastDelay: delay }), settings)
     if (delay >= timeLeft) return
     // Timers count whole ms.
     timeLeft -= Math.floor(delay)

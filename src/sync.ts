@@ -1,9 +1,9 @@
 import { block } from './core/block.js'
-import { type Call, checkList, readCall } from './core/call.js'
+import { type Call, callFn, checkList, readCall } from './core/call.js'
 import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
 import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
-import { retryRules } from './core/rules.js'
+import { retryOptionsBut, retryRules } from './core/rules.js'
 import { isThenable } from './core/values.js'
 import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
@@ -42,11 +42,12 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
 }) as RetrySync
 
 function syncRules(name: string, value: unknown): true | string {
-  return ASYNC_OPTIONS.includes(name) && value !== false ? 'left out of retrySync' : retryRules(name, value)
+  if (ASYNC_OPTIONS.includes(name) && value !== false) return 'left out of retrySync'
+  return retryRules(name, value, () => retryOptionsBut(...ASYNC_OPTIONS))
 }
 
 function attempt(call: Call): Outcome {
-  const { fn, args } = call
+  const { args } = call
   const { until } = call.settings
   let list: unknown
   let result: unknown
@@ -54,7 +55,7 @@ function attempt(call: Call): Outcome {
   try {
     // Nothing can cut a blocking attempt short, so its signal never aborts.
     list = typeof args === 'function' ? args(attemptInfo(call, new AbortController().signal)) : args
-    if (!isThenable(list)) result = fn.apply(undefined, checkList(list) as unknown[])
+    if (!isThenable(list)) result = callFn(call, checkList(list))
     if (!isThenable(list) && !isThenable(result)) accepted = !until || until(result)
   } catch (error) {
     return { error }

@@ -1,8 +1,8 @@
 import { isTransient, retryAfterMs } from './clients/errors.js'
 import { readCall } from './core/call.js'
-import { refuse } from './core/errors.js'
 import { run } from './core/loop.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
+import { retryOptionsBut, retryRules } from './core/rules.js'
 import type { Outcome, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
@@ -24,11 +24,15 @@ export async function retryTransient<Result, Fallback = never, Narrowed extends 
   fn: (attempt: AttemptInfo) => Returned<Result>,
   config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
 ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>> {
-  const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config)
+  const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config, transientRules)
   const { settings } = call
-  if (settings.isCb) refuse('isCb', 'left out of retryTransient', settings.isCb)
   setRemoteWaits(settings)
   settings.retryIf ??= isTransient
   settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
   return run(call) as Promise<never>
+}
+
+function transientRules(name: string, value: unknown): true | string {
+  if (name === 'isCb') return value === false || 'left out of retryTransient'
+  return retryRules(name, value, () => retryOptionsBut('isCb'))
 }

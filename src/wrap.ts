@@ -17,10 +17,12 @@ export type { WithRetry }
 export const withRetry = ((fn: unknown, config?: unknown): unknown => {
   const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
-    const call = readCall(checked.fn.bind(this), args, undefined)
+    const call = readCall((...list: unknown[]) => Reflect.apply(checked.fn, this, list), args, undefined)
     // Already checked and copied, and no call changes them.
     call.settings = checked.settings
     return run(call)
   }
-  return Object.defineProperty(retrying, 'name', { value: checked.fn.name })
+  const { name } = checked.fn
+  // A Proxy may give anything for it.
+  return Object.defineProperty(retrying, 'name', { value: typeof name === 'string' ? name : '' })
 }) as WithRetry

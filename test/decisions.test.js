@@ -61,15 +61,38 @@ test('retryAfterMs is the least wait, if it is a number', async () => {
   for (const unusable of ['150', NaN, -1, null]) assert.deepEqual(await waitsFor(unusable), [100, 200])
 })
 
-test('under jitter, the computed wait is added to a least wait that is longer', async (t) => {
+test('a least wait that is longer gains as much as the jitter moved the computed wait', async (t) => {
   t.mock.method(Math, 'random', () => 0.5)
   const waitsFor = async (jitter) =>
     (await play(failWith({ retryAfterMs: 150 }), { interval: 100, jitter, retriesMax: 4 })).waits
   assert.deepEqual(await waitsFor('full'), [200, 250, 200])
-  assert.deepEqual(await waitsFor('equal'), [225, 150, 300])
-  assert.deepEqual(await waitsFor(8), [255, 205, 405])
-  assert.deepEqual(await waitsFor((delay) => delay / 10), [160, 170, 190])
+  assert.deepEqual(await waitsFor('equal'), [175, 150, 300])
+  assert.deepEqual(await waitsFor(8), [155, 205, 405])
+  assert.deepEqual(await waitsFor((delay) => delay / 10), [240, 330, 510])
   assert.deepEqual(await waitsFor(0), [150, 200, 400])
+  const config = { strategy: 'constant', interval: 5000, jitter: 1 }
+  assert.deepEqual((await play(failWith({ retryAfterMs: 6000 }), config)).waits, [6001, 6001])
+})
+
+test('but at most half of the time that would be left', async (t) => {
+  t.mock.method(Math, 'random', () => 0)
+  const delayFor = async (retryAfterMs, maxTime) => {
+    let delay
+    const onAttemptFail = (info) => ({ delay } = info)
+    const fn = () => sleep(100).then(failWith({ retryAfterMs }))
+    const { starts } = await play(fn, {
+      interval: 2000,
+      jitter: 'equal',
+      retriesMax: 2,
+      maxTime,
+      onAttemptFail,
+    })
+    return [delay, starts.length]
+  }
+  assert.deepEqual(await delayFor(2000, 3000), [2450, 2])
+  assert.deepEqual(await delayFor(2000, 9000), [3000, 2])
+  assert.deepEqual(await delayFor(2000, 2050), [2000, 1])
+  assert.deepEqual(await delayFor(Infinity, Infinity), [Infinity, 1])
 })
 
 test('a falsy onAttemptFail, undefined too, gives up with the error', async () => {

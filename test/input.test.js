@@ -72,9 +72,9 @@ test('the message for a bad time says ms', async () => {
 })
 
 test('an unknown option is refused, even when unset or inherited', async () => {
-  assert.equal(
+  assert.match(
     await refusal({ retries: 10 }),
-    'retries is not a known option; did you mean retriesMax, interval or maxTime?',
+    /^retries is not a known option; the options are retriesMax, interval, /,
   )
   assert.match(await refusal({ retries: undefined }), /^retries/)
   assert.match(await refusal(Object.create({ retries: 10 })), /^retries/)

@@ -1,6 +1,6 @@
 import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
-import { type Call, checkList } from './call.js'
+import { type Call, callFn, checkList } from './call.js'
 import type { Failure, Outcome } from './decide.js'
 import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
@@ -69,9 +69,7 @@ export function plainAttempt(call: Call): Promise<Outcome> {
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
 export function invoke(call: Call, list: List): Promise<unknown> {
   try {
-    return call.settings.isCb
-      ? invokeWithCallback(call, list)
-      : Promise.resolve(call.fn.apply(undefined, list as unknown[]))
+    return call.settings.isCb ? invokeWithCallback(call, list) : Promise.resolve(callFn(call, list))
   } catch (error) {
     return Promise.reject(error)
   }

@@ -50,20 +50,19 @@ export const strategies = {
   decorrelated: (interval, _n, _factor, lastDelay) => between(interval, 3 * (lastDelay || interval)),
 } satisfies Record<string, (interval: number, n: number, factor: number, lastDelay: number) => number>
 
-/** The wait after a failed attempt: strategy, then cap, then jitter. */
+/** The wait after a failed attempt, by the strategy and the cap. */
 export function computeDelay({ settings, currentRetry, lastDelay }: Progress, error?: unknown): number {
-  const { interval, exponential, factor, jitter, maxBackoff } = withDefaults(settings)
+  const { interval, exponential, factor, maxBackoff } = withDefaults(settings)
   const strategy = settings.strategy ?? (exponential ? 'exponential' : 'constant')
-
-  let delay: number
   if (typeof strategy === 'function') {
-    delay = checkDelay('strategy', strategy({ currentRetry, lastDelay, error }), error, settings.maxBackoff)
-  } else {
-    // Growth overflows in a long run. It must give neither Infinity nor, with a zero interval, NaN.
-    const grown = strategies[strategy](interval, currentRetry, factor, lastDelay) || 0
-    delay = Math.min(grown, strategy === 'constant' ? grown : maxBackoff, LONGEST_WAIT)
+    return checkDelay('strategy', strategy({ currentRetry, lastDelay, error }), error, settings.maxBackoff)
   }
+  // Growth overflows in a long run. It must give neither Infinity nor, with a zero interval, NaN.
+  const grown = strategies[strategy](interval, currentRetry, factor, lastDelay) || 0
+  return Math.min(grown, strategy === 'constant' ? grown : maxBackoff, LONGEST_WAIT)
+}
 
+export function withJitter(delay: number, { jitter }: Settings, error?: unknown): number {
   if (typeof jitter === 'function') return checkDelay('jitter', jitter(delay), error)
   if (jitter === 'full') return between(0, delay)
   if (jitter === 'equal') return between(delay / 2, delay)

@@ -20,9 +20,9 @@ export interface Call {
   leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
   timed: number
-  /** The clock's reading at the start. A plain call takes none, since nothing can ask for its duration. */
+  /** The clock's reading at the start. It is taken only if something can ask for the duration. */
   startedAt?: number
-  /** The latest failures. A plain call keeps none: nothing can ask for them, and an outage leaves many calls waiting. */
+  /** The latest failures, kept only if `startedAt` is, since an outage leaves many calls waiting. */
   errors?: unknown[]
   /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
   afterAttempt?: (isAbandoned: boolean) => void
@@ -43,6 +43,11 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
 /** Checks what an `args` function gave. */
 export function checkList(value: unknown): List {
   return isList(value) ? value : refuseResult('args', 'an array', value)
+}
+
+/** Not by `fn.apply`: `fn` may have no prototype, or be a Proxy that makes up whatever is read from it. */
+export function callFn({ fn }: Call, list: List): unknown {
+  return list ? Reflect.apply(fn, undefined, list) : fn()
 }
 
 export function duration(call: Call): number {

@@ -1,7 +1,7 @@
 // The decisions of docs/life-of-a-call.md, which the async and the blocking loop share. Each returns the reason to
 // give up, or nothing to go on.
 import type { GiveUpReason } from '../types/info.js'
-import { computeDelay, withDefaults } from './backoff.js'
+import { computeDelay, withDefaults, withJitter } from './backoff.js'
 import { type Call, duration } from './call.js'
 import { refuseResult } from './errors.js'
 import { isAmount, isThenable } from './values.js'
@@ -44,17 +44,24 @@ export function judgeFailure(call: Call, failure: Failure): Verdict {
 /** Steps 2 to 4. */
 function planRetry(call: Call, failure: Failure): Verdict {
   const { error } = failure
-  const { retryAfter, budget, jitter } = call.settings
+  const { retryAfter, budget } = call.settings
   if (!isRetryable(call, failure)) return 'retryable'
   budget?.spend()
   if (call.currentRetry + 1 >= withDefaults(call.settings).retriesMax) return 'retriesMax'
 
   const asked = [retryAfter && ask('retryAfter', retryAfter, error), Object(error).retryAfterMs]
-  const least = asked.find(isAmount) ?? 0
+  call.leastDelay = asked.find(isAmount) ?? 0
+  call.delay = chooseDelay(call, error)
+}
+
+function chooseDelay(call: Call, error: unknown): number {
+  const { settings, leastDelay } = call
   const computed = computeDelay(call, error)
-  call.leastDelay = least
-  // Under jitter, calls that were all told the same wait must still spread out.
-  call.delay = jitter && least > computed ? least + computed : Math.max(least, computed)
+  const jittered = withJitter(computed, settings, error)
+  if (jittered >= leastDelay) return jittered
+  // Calls that were all told the same wait must still spread out, yet leave time for the attempt.
+  const spare = settings.maxTime === undefined ? Infinity : settings.maxTime - duration(call) - leastDelay
+  return spare > 0 ? leastDelay + Math.min(Math.abs(jittered - computed), spare / 2) : leastDelay
 }
 
 function isRetryable({ settings: { retryIf } }: Call, { error, endedBy }: Failure): unknown {

@@ -14,6 +14,10 @@ export function refuseResult(name: string, rule: string, value: unknown, options
   return refuse(`${name} result`, rule, value, options)
 }
 
+export function refuseOption(name: string, options: readonly string[]): never {
+  throw new TypeError(`${name} is not a known option; the options are ${options.join(', ')}`)
+}
+
 export function untilError(result: unknown): UntilError {
   return Object.assign(new Error('until refused the result'), { code: 'ERR_UNTIL' as const, result })
 }

@@ -1,4 +1,5 @@
 import type { GiveUpReason } from '../types/info.js'
+import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
 import { attempt, invoke, plainAttempt } from './attempt.js'
 import type { Call } from './call.js'
@@ -19,31 +20,34 @@ import { wait } from './wait.js'
 
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
-  if (isPlain(call)) return invoke(call, call.args as List).then(undefined, (error) => loop(call, { error }))
-  call.startedAt = performance.now()
-  call.errors = []
-  return loop(call)
+  const plain = isPlain(call)
+  if (!plain || hasFailureHook(call.settings)) call.startedAt = performance.now()
+  return plain
+    ? invoke(call, call.args as List).then(undefined, (error) => loop(call, { error }))
+    : loop(call)
 }
 
-/** Whether an attempt is just a call of `fn`, and the call ends with just its result or error. */
-function isPlain({ args, settings }: Call): boolean {
+/** Whether an attempt is just a call of `fn`, and a success ends the call with no more to do. */
+function isPlain({ args, settings, afterAttempt }: Call): boolean {
   const extra =
     settings.signal ??
     settings.maxTime ??
     settings.attemptTimeout ??
     settings.until ??
     settings.budget ??
-    settings.onAttemptFail ??
-    settings.onRetry ??
     settings.onSuccess ??
-    settings.onGiveUp ??
-    settings.fallback
+    afterAttempt
   return extra === undefined && typeof args !== 'function'
+}
+
+function hasFailureHook({ onAttemptFail, onRetry, onGiveUp, fallback }: Settings): unknown {
+  return onAttemptFail ?? onRetry ?? onGiveUp ?? fallback
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
 async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
   const { signal, budget, onAttemptFail, onRetry, onSuccess } = call.settings
+  if (call.startedAt !== undefined) call.errors = []
   const limits = watchLimits(call)
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined

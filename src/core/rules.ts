@@ -1,12 +1,48 @@
+import type { Settings } from '../types/settings.js'
 import { strategies } from './backoff.js'
+import { refuseOption } from './errors.js'
 import { isAmount } from './values.js'
 
 /** Returns `true` for a good value, and the broken rule for a bad one. Throws for an unknown name. */
 export type Rules = (name: string, value: unknown) => true | string
 
+const OPTIONS = [
+  'retriesMax',
+  'interval',
+  'factor',
+  'maxBackoff',
+  'maxTime',
+  'attemptTimeout',
+  'strategy',
+  'jitter',
+  'isCb',
+  'exponential',
+  'unref',
+  'maxTimeError',
+  'signal',
+  'budget',
+  'until',
+  'retryIf',
+  'retryAfter',
+  'onAttemptFail',
+  'onRetry',
+  'onSuccess',
+  'onGiveUp',
+  'fallback',
+] as const
+
+/** Fails to compile if the list lacks an option. test/shortcut.test.js counts on that. */
+type Listed<Name extends (typeof OPTIONS)[number] = keyof Settings> = Name
+
+/** For an entry that does not take them all. */
+export function retryOptionsBut(...leftOut: string[]): Listed[] {
+  return OPTIONS.filter((name) => !leftOut.includes(name))
+}
+
+// `listOptions` gives the entry's options, for the message about an unknown one.
 // Switches, because with a table a call that has a config takes half as long again. The common options stand
 // apart, so that their function is small enough for V8 to inline.
-export function retryRules(name: string, value: unknown): true | string {
+export function retryRules(name: string, value: unknown, listOptions?: () => string[]): true | string {
   switch (name) {
     case 'retriesMax':
       return (isAmount(value) && Math.floor(value) === value) || 'a whole number >= 0'
@@ -19,10 +55,10 @@ export function retryRules(name: string, value: unknown): true | string {
     case 'attemptTimeout':
       return isAmount(value) || 'a number >= 0, in ms'
   }
-  return otherRules(name, value)
+  return otherRules(name, value) ?? refuseOption(name, listOptions?.() ?? OPTIONS)
 }
 
-function otherRules(name: string, value: unknown): true | string {
+function otherRules(name: string, value: unknown): true | string | undefined {
   switch (name) {
     case 'strategy':
       return (
@@ -60,5 +96,4 @@ function otherRules(name: string, value: unknown): true | string {
     case 'fallback':
       return typeof value === 'function' || 'a function'
   }
-  throw new TypeError(`${name} is not a known option; did you mean retriesMax, interval or maxTime?`)
 }

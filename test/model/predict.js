@@ -2,6 +2,7 @@
 // with src/. Every random draw is 0.5.
 import { reader } from './scenarios.js'
 
+/** The wait before jitter, and after. */
 function waitAfter(n, lastDelay, options) {
   const { interval = 0, factor = 2, maxBackoff, jitter } = options
   const strategy = options.strategy ?? (options.exponential === false ? 'constant' : 'exponential')
@@ -17,7 +18,7 @@ function waitAfter(n, lastDelay, options) {
   }[strategy]
   const cap = { constant: Infinity, custom: maxBackoff ?? Infinity }[strategy] ?? maxBackoff ?? 30_000
   const d = Math.min(grown, cap)
-  return { 18: d + 10, full: d / 2, equal: d * 0.75, custom: d * 2 }[jitter] ?? d
+  return [d, { 18: d + 10, full: d / 2, equal: d * 0.75, custom: d * 2 }[jitter] ?? d]
 }
 
 /** Thrown to end the prediction, with the call's outcome. */
@@ -143,8 +144,10 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
     const told = scripts.retryAfter && ask('retryAfter', error)
     const own = Number.isFinite(error?.retryAfterMs) ? error.retryAfterMs : 0
     const asked = Number.isFinite(told) && told >= 0 ? told : own
-    let delay = waitAfter(currentRetry, lastDelay, options)
-    if (asked > delay) delay = options.jitter ? asked + delay : asked
+    const [steady, jittered] = waitAfter(currentRetry, lastDelay, options)
+    const moved = Math.max(steady, jittered) - Math.min(steady, jittered)
+    const halfOfRest = Math.max(0, maxTime - now - asked) / 2
+    const delay = asked > jittered ? asked + Math.min(moved, halfOfRest) : jittered
     aborted ||= Boolean(abort && strategyAborts && options.strategy === 'custom')
     checkLimits()
     const approved = hook('onAttemptFail', { error, delay, lastDelay })

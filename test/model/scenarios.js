@@ -92,8 +92,8 @@ export function scenarios(instant) {
       ),
       strategyAborts: unlessInstant(rarely(constant(true), constant(false), 3)),
       maxTokens: maybe(constantFrom(2, 5, 8)),
-      /** Leaves out the limits and the hooks, since the library takes a shortcut without them. */
-      plain: rarely(constant(true), constant(false), 5),
+      /** The only hooks to keep, in a call without limits, since the library takes a shortcut for those. */
+      plain: rarely(fc.subarray(['onAttemptFail', 'onRetry', 'onGiveUp', 'fallback']), constant(false), 3),
       scripts: fc.record({
         args: maybe(script(rarely(throwing, returning(constant('list')), 8))),
         fn: script(rarely(returning(fc.nat(9)), throwing, 3)),
@@ -111,7 +111,8 @@ export function scenarios(instant) {
       if (!plain) return scenario
       const { fn, retryIf, retryAfter } = scenario.scripts
       const { maxTime: _maxTime, attemptTimeout: _attemptTimeout, ...options } = scenario.options
-      return { options, scripts: { fn, retryIf, retryAfter } }
+      const hooks = Object.fromEntries(plain.map((name) => [name, scenario.scripts[name]]))
+      return { options, scripts: { fn, retryIf, retryAfter, ...hooks } }
     })
 }
 

@@ -51,6 +51,10 @@ test('the packed package', async (t) => {
     })
   }
 
+  await t.test("calls Hono's client, which is a Proxy", async () =>
+    assert.deepEqual(JSON.parse(await runIn(app, node(24), 'hono.js', origin)), Array(4).fill('busy')),
+  )
+
   for (const name of ['typescript-oldest', 'typescript-newest']) {
     await t.test(name, (t) => checkTypes(t, app, tool(name)))
   }
