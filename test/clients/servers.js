@@ -1,13 +1,19 @@
-// PostgreSQL and Redis, each on a free loopback port with a folder of its own, until the test ends.
+// PostgreSQL, MariaDB and Redis, each on a free loopback port with a folder of its own, until the test ends.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
 import { exec, freePort } from '../support/real.js'
 
-/** Starts a server, and waits until it prints `ready`. `crash()` kills it with `signal` and starts it again. */
-async function manage(t, { command, args, options, ready, signal }) {
+/**
+ * Starts a server, and waits until it prints `ready`. `crash()` stops it with `crashSignal` and starts it again, and
+ * `restart()` does so with `shutdownSignal`.
+ */
+async function manage(
+  t,
+  { command, args, options, ready, crashSignal = 'SIGKILL', shutdownSignal = 'SIGTERM' },
+) {
   let child
   function start() {
     child = spawn(command, args, options)
@@ -22,16 +28,17 @@ async function manage(t, { command, args, options, ready, signal }) {
       child.on('error', reject).on('exit', () => reject(new Error(`${command} ended: ${output}`)))
     })
   }
-  const stop = () => child.kill(signal) && once(child, 'close')
+  const stop = (signal) => child.kill(signal) && once(child, 'close')
   t.after(async () => {
-    await stop()
+    await stop(crashSignal)
     rmSync(options.cwd, { recursive: true, force: true })
   })
   await start()
-  return async () => {
-    await stop()
+  const restartBy = (signal) => async () => {
+    await stop(signal)
     await start()
   }
+  return { crash: restartBy(crashSignal), restart: restartBy(shutdownSignal) }
 }
 
 const newFolder = () => mkdtempSync(join(tmpdir(), 'steady-retry-'))
@@ -57,20 +64,43 @@ export async function startPostgres(t) {
     options,
   )
   const port = await freePort()
-  const crash = await manage(t, {
+  const controls = await manage(t, {
     command: postgresProgram('postgres'),
     args: ['-D', '.', '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-c', 'deadlock_timeout=50ms'],
     options,
     ready: /ready to accept connections/,
     // Every process of the server quits at once, and the next start recovers from the log.
-    signal: 'SIGQUIT',
+    crashSignal: 'SIGQUIT',
+    // What `pg_ctl restart` sends. SIGTERM would wait for the clients to leave.
+    shutdownSignal: 'SIGINT',
   })
-  return { connection: { host: '127.0.0.1', port, user: 'test', database: 'postgres' }, crash }
+  return { connection: { host: '127.0.0.1', port, user: 'test', database: 'postgres' }, ...controls }
+}
+
+export async function startMariaDb(t) {
+  // Debian keeps the server off the PATH of all but root.
+  const options = { cwd: newFolder(), env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } }
+  // It runs as root only if told to.
+  const common = [
+    '--no-defaults',
+    `--datadir=${options.cwd}`,
+    `--user=${userInfo().username}`,
+    '--innodb-log-file-size=8M',
+  ]
+  await exec('mariadb-install-db', [...common, '--auth-root-authentication-method=normal'], options)
+  const port = await freePort()
+  const controls = await manage(t, {
+    command: 'mariadbd',
+    args: [...common, '--bind-address=127.0.0.1', `--port=${port}`, '--socket=socket', '--skip-name-resolve'],
+    options,
+    ready: /ready for connections/,
+  })
+  return { connection: { host: '127.0.0.1', port, user: 'root', database: 'test' }, ...controls }
 }
 
 export async function startRedis(t, moreArgs = []) {
   const port = await freePort()
-  const crash = await manage(t, {
+  const controls = await manage(t, {
     command: 'redis-server',
     args: [
       '--bind',
@@ -85,7 +115,6 @@ export async function startRedis(t, moreArgs = []) {
     ],
     options: { cwd: newFolder() },
     ready: /Ready to accept connections/,
-    signal: 'SIGKILL',
   })
-  return { connection: { host: '127.0.0.1', port }, crash }
+  return { connection: { host: '127.0.0.1', port }, ...controls }
 }
