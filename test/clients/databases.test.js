@@ -8,41 +8,18 @@ import { test } from 'node:test'
 import Database from 'better-sqlite3'
 import Redis from 'ioredis'
 import pg from 'pg'
+import { createClient } from 'redis'
 import { retrySync } from '../../src/sync.ts'
-import { isTransient, retryTransient } from '../../src/transient.ts'
+import { isTransient } from '../../src/transient.ts'
 import { temporaryFolder } from '../support/real.js'
+import { patient, WRITES, writeThroughCrash } from './crash.js'
 import { record } from './record.js'
 import { startPostgres, startRedis } from './servers.js'
 
-const WRITES = 2000
-const patient = { retriesMax: Infinity, maxTime: 120_000, interval: 20, maxBackoff: 200 }
+// Loading is slowed, and answers clients meanwhile, so that some writes meet LOADING.
+const slowLoading = ['--key-load-delay', '500', '--loading-process-events-interval-bytes', '1024']
 const ignore = () => {}
 const times = (count, start) => Promise.all(Array.from({ length: count }, start))
-
-/** Has 20 workers write each id once, while the server crashes. It rejects if any call does. */
-async function writeThroughCrash(t, crash, write) {
-  const failures = new Map()
-  const noting = (id) => () =>
-    write(id).catch((error) => {
-      const kind = error.code ?? error.message
-      failures.set(kind, (failures.get(kind) ?? 0) + 1)
-      throw error
-    })
-  let next = 0
-  let restarted
-  try {
-    await times(20, async () => {
-      while (next < WRITES) {
-        if (next === WRITES / 4) restarted = crash()
-        await retryTransient(noting(next++), patient)
-      }
-    })
-  } finally {
-    await restarted
-  }
-  t.diagnostic(`retried: ${JSON.stringify([...failures])}`)
-  assert.ok(failures.size > 0, 'the crash failed some attempts')
-}
 
 test('pg', async (t) => {
   const { connection, crash } = await startPostgres(t)
@@ -134,8 +111,6 @@ test('pg', async (t) => {
 })
 
 test('ioredis', async (t) => {
-  // Loading is slowed, and answers clients meanwhile, so that some writes meet LOADING.
-  const slowLoading = ['--key-load-delay', '500', '--loading-process-events-interval-bytes', '1024']
   const { connection, crash } = await startRedis(t, slowLoading)
   const ownRetriesOff = {
     maxRetriesPerRequest: 0,
@@ -171,6 +146,36 @@ test('ioredis', async (t) => {
     assert.deepEqual([wrong.error.message.split(' ')[0], wrong.retries], ['WRONGTYPE', []])
     const slow = await record(() => redis.blpop('empty', 0), { retriesMax: 2 })
     assert.deepEqual([slow.error.message, slow.retries.length], ['Command timed out', 1])
+  })
+})
+
+test('node-redis', async (t) => {
+  const { connection, crash } = await startRedis(t, slowLoading)
+  // It reconnects, but never sends a command twice.
+  async function newClient(t, options) {
+    const socket = { ...connection, reconnectStrategy: 20 }
+    const redis = createClient({ socket, ...options }).on('error', ignore)
+    t.after(() => redis.destroy())
+    return redis.connect()
+  }
+
+  for (const options of [{ disableOfflineQueue: false }, { disableOfflineQueue: true }]) {
+    await t.test(
+      `no write is rejected or lost while the server is killed, with ${JSON.stringify(options)}`,
+      async (t) => {
+        const redis = await newClient(t, options)
+        const key = `writes ${options.disableOfflineQueue}`
+        await writeThroughCrash(t, crash, (id) => redis.sAdd(key, `${id}`))
+        assert.equal(await redis.sCard(key), WRITES)
+      },
+    )
+  }
+
+  await t.test('a wrong type is tried once', async (t) => {
+    const redis = await newClient(t)
+    await redis.set('text', 'a')
+    const { error, retries } = await record(() => redis.sAdd('text', '1'))
+    assert.deepEqual([error.message.split(' ')[0], retries], ['WRONGTYPE', []])
   })
 })
 
