@@ -2,13 +2,33 @@
 import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
+import { createOpenAI } from '@ai-sdk/openai'
 import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3'
+import { generateText } from 'ai'
 import axios from 'axios'
 import got from 'got'
 import ky from 'ky'
 import OpenAI from 'openai'
+import Stripe from 'stripe'
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true'
+
+/** It takes no signal. */
+const stripeOn =
+  (newHttpClient) =>
+  async (url, { timeout }) => {
+    const { protocol, hostname, port } = new URL(url)
+    const stripe = new Stripe('sk_test_dummy', {
+      protocol: protocol.slice(0, -1),
+      host: hostname,
+      port,
+      httpClient: newHttpClient(),
+      timeout,
+      maxNetworkRetries: 0,
+      telemetry: false,
+    })
+    return (await stripe.customers.retrieve('customer')).name
+  }
 
 export const httpClients = {
   axios: async (url, { signal, timeout }) => (await axios.get(url, { signal, timeout, proxy: false })).data,
@@ -22,6 +42,22 @@ export const httpClients = {
     new OpenAI({ baseURL: url, apiKey: 'dummy', maxRetries: 0, timeout }).models.retrieve('model', {
       signal,
     }),
+
+  async ai(url, { signal, timeout }) {
+    const { text } = await generateText({
+      model: createOpenAI({ baseURL: url, apiKey: 'dummy' }).chat('model'),
+      prompt: 'Hello',
+      abortSignal: signal,
+      timeout,
+      maxRetries: 0,
+      telemetry: { isEnabled: false },
+    })
+    return text
+  },
+
+  stripe: stripeOn(Stripe.createNodeHttpClient),
+
+  'stripe on fetch': stripeOn(Stripe.createFetchHttpClient),
 
   async '@aws-sdk/client-s3'(url, { signal, timeout }) {
     const client = new S3Client({
