@@ -1,4 +1,8 @@
-import { isTransient, retryAfterMs } from './clients/errors.js'
+import { databases } from './clients/databases.js'
+import { judge } from './clients/judge.js'
+import { networks } from './clients/networks.js'
+import { services } from './clients/services.js'
+import { findWait } from './clients/waits.js'
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
@@ -9,7 +13,35 @@ import type { TransientConfig } from './types/transient.js'
 import type { Unset } from './types/values.js'
 
 export type { TransientConfig }
-export { isTransient, retryAfterMs }
+
+/**
+ * Whether the same call could succeed later, judged by the shape of its error and of the errors that this wraps. It is
+ * `false` for whatever it does not know, and never throws.
+ *
+ * @example
+ * ```ts
+ * await retry(() => db.query('select 1'), { retryIf: isTransient, interval: 100 })
+ * ```
+ */
+export function isTransient(error: unknown): boolean {
+  // A service's status outranks a name such as SessionTimeoutError.
+  return judge(error, [services, networks, databases]) === 'passes'
+}
+
+/**
+ * The wait in ms that an error or one that it wraps asks for, or `undefined`: its `retryAfterMs`, the `retry-after-ms` or
+ * `Retry-After` header that it or its response carries, or gRPC's pushback. It never throws.
+ *
+ * @example
+ * ```ts
+ * console.log(retryAfterMs({ response: { headers: { 'Retry-After': '2' } } })) // → 2000
+ * ```
+ */
+export function retryAfterMs(error: unknown): number | undefined {
+  try {
+    return findWait(error)
+  } catch {}
+}
 
 /**
  * Retries a call to a network or database client: only on transient errors, with backoff, and no sooner than the server

@@ -144,6 +144,20 @@ test('the packed package', async (t) => {
     }
   })
 
+  await t.test('keeps the codes of databases out of steady-retry/fetch', () => {
+    for (const load of Object.values(formats)) {
+      const has = (entry) =>
+        ['40P01', 'ER_LOCK_DEADLOCK', 'INVALID_PURPOSE'].map((code) => bundle(load(entry)).includes(code))
+      assert.deepEqual(
+        [has('steady-retry/fetch'), has('steady-retry/transient')],
+        [
+          [false, false, true],
+          [true, true, true],
+        ],
+      )
+    }
+  })
+
   await t.test('compiles and runs every example in the docs', async () => {
     const examples = readExamples()
     assert.ok(examples.length > 20)

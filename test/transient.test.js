@@ -33,7 +33,7 @@ test('codes', () => {
   assertVerdicts(false, [...final, 40001].map(withCode))
 })
 
-test('HTTP 408, 429, and 5xx but 501 and 505, wherever the status is kept', () => {
+test('HTTP 408, 429, and 5xx but 501, 505 and 511, wherever the status is kept', () => {
   const places = [
     (status) => ({ status }),
     (statusCode) => ({ status: 'error', statusCode }),
@@ -42,7 +42,7 @@ test('HTTP 408, 429, and 5xx but 501 and 505, wherever the status is kept', () =
     (httpStatusCode) => ({ $metadata: { httpStatusCode } }),
   ]
   const all = Array.from({ length: 1000 }, (_, status) => status)
-  const expected = [408, 429, ...all.slice(500, 600).filter((status) => status !== 501 && status !== 505)]
+  const expected = [408, 429, ...all.slice(500, 600).filter((status) => ![501, 505, 511].includes(status))]
   for (const place of places)
     assert.deepEqual(
       all.filter((status) => isTransient(place(status))),

@@ -6,8 +6,8 @@ export type HeaderSource = { get?(name: string): unknown }
 
 /** A header's value, or `''`. */
 export function readHeader(headers: HeaderSource, name: string): string {
-  const value =
-    headers.get?.(name) ?? Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1]
+  const got = typeof headers.get === 'function' ? headers.get(name) : undefined
+  const value = got ?? Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1]
   // Node leaves the white space after a value in place.
   return `${value ?? ''}`.trim()
 }

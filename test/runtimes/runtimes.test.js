@@ -4,19 +4,21 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync } from 'esbuild'
 import { assertAlike } from '../differential/judge.js'
+import { assertJudged } from '../faults/judge.js'
 import { installPackage } from '../support/install.js'
 import { root, temporaryFolder } from '../support/real.js'
 import { checkTypes } from '../support/types.js'
 import { hosts, node, runIn, tool } from './hosts.js'
 import { serveApp } from './server.js'
 
-const CHECKS = 21
+const CHECKS = 22
 
 test('the packed package', async (t) => {
   const app = temporaryFolder(t)
   await installPackage(app)
   cpSync(join(import.meta.dirname, 'app'), app, { recursive: true })
-  cpSync(join(root, 'test/differential'), join(app, 'differential'), { recursive: true })
+  for (const name of ['differential', 'faults'])
+    cpSync(join(root, 'test', name), join(app, name), { recursive: true })
   // Deno may read only this folder's packages.
   buildSync({
     entryPoints: ['form-data'],
@@ -49,6 +51,13 @@ test('the packed package', async (t) => {
       for (const row of rows.filter((row) => !isExempt(row)))
         await t.test(row.name, () => assertAlike(row, row.attempts))
     })
+  }
+
+  // A browser tells no cause, and the edge runtime has Node's `fetch` inside.
+  for (const [name, run] of Object.entries(hosts).filter(([name]) => !/Chromium|edge|require/.test(name))) {
+    await t.test(`tells passing from lasting faults on ${name}`, { timeout: 120_000 }, async (t) =>
+      assertJudged(await run({ t, app, origin }, 'faults'), /Deno/.test(name) ? ["a proxy's 403"] : []),
+    )
   }
 
   await t.test("calls Hono's client, which is a Proxy", async () =>

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { noteRequests } from '../differential/judge.js'
+import { serveFaults } from '../faults/servers.js'
 import {
   answer,
   closed,
@@ -31,10 +32,12 @@ const steps = {
 /**
  * Serves an empty page, the scripts in `folder`, and `/steps/<id>/<step>/…`, which takes one step for each request.
  * `/closed/<id>` waits until those requests have been closed, and gives their number.
- * `/self-signed` and `/closed-port` each give a URL that cannot be fetched, and `/noted/` serves the differential test.
+ * `/self-signed` and `/closed-port` each give a URL that cannot be fetched, and `/fault-list` lists more.
+ * `/noted/` serves the differential test.
  */
 export async function serveApp(t, folder) {
   const visits = {}
+  const faults = await serveFaults(t)
   const note = noteRequests()
   const untrusted = await serveOn(t, await selfSigned(t), [answer(200)])
   const { url } = await serve(t, async (request, response) => {
@@ -46,6 +49,7 @@ export async function serveApp(t, folder) {
     }
     if (first === 'closed') return response.end(`${(await Promise.all(visits[id].map(closed))).length}`)
     if (first === 'noted') return note(request, response)
+    if (first === 'fault-list') return response.end(JSON.stringify(faults))
     if (first === 'self-signed') return response.end(untrusted.url)
     if (first === 'closed-port') return response.end(`http://127.0.0.1:${await freePort()}/`)
     if (!pathname.endsWith('.js'))

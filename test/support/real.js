@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process'
+import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import http from 'node:http'
@@ -50,12 +51,17 @@ export async function freePort() {
   return port
 }
 
-/** A `key` and a `cert` that nobody vouches for. It needs `openssl`. */
-export async function selfSigned(t) {
-  const file = join(temporaryFolder(t), 'both.pem')
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=localhost'
-  await exec('openssl', [...request.split(' '), '-keyout', file, '-out', file])
-  return { key: readFileSync(file), cert: readFileSync(file) }
+/** A `key` and a `cert` that nobody vouches for, with these X.509 `extensions`. It needs `openssl`. */
+export async function selfSigned(t, ...extensions) {
+  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(temporaryFolder(t), name))
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1'.split(' ')
+  const subject = [
+    '-subj',
+    `/CN=localhost/O=${randomUUID()}`,
+    ...extensions.flatMap((each) => ['-addext', each]),
+  ]
+  await exec('openssl', [...request, ...subject, '-keyout', key, '-out', cert])
+  return { key: readFileSync(key), cert: readFileSync(cert) }
 }
 
 export const closed = ({ socket }) =>

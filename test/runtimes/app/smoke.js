@@ -113,6 +113,19 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
       same(await reasonFor(await (await fetch(`${origin}/closed-port`)).text()), 'retriesMax')
       same(await reasonFor(route(...Array(20).fill('reset'))), 'retriesMax')
       same(await reasonFor('http://['), 'retryable')
+      const cut = route('cut', 'busy')
+      same(await retryTransient(async () => (await fetch(cut)).text(), quick), 'busy')
+    },
+    async "a fetch's own abort stops transient, and not fetch"() {
+      function impatient(url) {
+        const controller = new AbortController()
+        setTimeout(() => controller.abort(), 20)
+        return fetch(url, { signal: controller.signal })
+      }
+      const url = route(...Array(4).fill('hang'))
+      const config = { ...quick, fallback: ({ errors }) => errors.map(({ name }) => name) }
+      same(await retryTransient(() => impatient(url), config), ['AbortError'])
+      same(await retryFetch(url, null, { ...config, fetch: impatient }), Array(3).fill('AbortError'))
     },
     async 'fetch through a reset, a hang and an endless 503'() {
       const response = await retryFetch(route('reset', 'hang', 'endless', 'echo'), null, {

@@ -1,0 +1,150 @@
+// What databases, their drivers and ORMs report. Their timeouts are among those of networks.ts.
+import { codesOf, type Fields, namesOf } from './fields.js'
+import { beginsWithAny, hasAny, type Knowledge, type List } from './knowledge.js'
+
+const PASSING_CODES: List = [
+  // PostgreSQL, errcodes.txt
+  '08000', // connection_exception
+  '08001', // sqlclient_unable_to_establish_sqlconnection
+  '08003', // connection_does_not_exist
+  '08006', // connection_failure
+  '40001', // serialization_failure
+  '40P01', // deadlock_detected
+  '53300', // too_many_connections
+  '55P03', // lock_not_available
+  '57P01', // admin_shutdown
+  '57P02', // crash_shutdown
+  '57P03', // cannot_connect_now
+  '57P05', // idle_session_timeout
+  // postgres.js, src/connection.js
+  'CONNECTION_CLOSED',
+  // MySQL and MariaDB: mysql2, lib/constants/errors.js, and mariadb, lib/const/error-code.js
+  'ER_LOCK_DEADLOCK',
+  'ER_CHECKREAD',
+  'ER_SERVER_SHUTDOWN',
+  'ER_CONNECTION_KILLED',
+  'ER_CON_COUNT_ERROR',
+  'ER_TOO_MANY_USER_CONNECTIONS',
+  'ER_USER_LIMIT_REACHED',
+  // Those drivers' own: mysql2, lib/base/connection.js and pool.js, and mariadb, lib/misc/errors.js
+  'PROTOCOL_CONNECTION_LOST',
+  'POOL_CONNLIMIT',
+  'POOL_ENQUEUELIMIT',
+  'ER_SOCKET_UNEXPECTED_CLOSE',
+  // SQLite, sqlite3.h, with its extended codes
+  /^SQLITE_BUSY/,
+  // Prisma, docs/orm/reference/error-reference
+  'P1001', // cannot reach the server
+  'P1002', // reached it, but timed out
+  'P1008', // an operation timed out
+  'P1017', // the server has closed the connection
+  'P2024', // no connection from the pool in time
+  'P2034', // a write conflict or a deadlock
+  'P2037', // too many connections
+  // The same from its adapters: @prisma/driver-adapter-utils, index.d.ts
+  'DatabaseNotReachable',
+  'ConnectionClosed',
+  'SocketTimeout',
+  'TransactionWriteConflict',
+  'TooManyConnections',
+  // MongoDB, lib/error.js: the labels of what its driver retries, and the codes on which it retries a read
+  'RetryableError',
+  'RetryableWriteError',
+  'TransientTransactionError',
+  'ExceededTimeLimit',
+  'HostNotFound',
+  'HostUnreachable',
+  'InterruptedAtShutdown',
+  'InterruptedDueToReplStateChange',
+  'NetworkTimeout',
+  'NotPrimaryNoSecondaryOk',
+  'NotPrimaryOrSecondary',
+  'NotWritablePrimary',
+  'PrimarySteppedDown',
+  'ReadConcernMajorityNotAvailableYet',
+  'ShutdownInProgress',
+  'SocketException',
+]
+
+const PASSING_NAMES: List = [
+  // MongoDB, lib/error.js and lib/cmap/errors.js
+  'MongoNetworkError',
+  'MongoPoolClearedError',
+  'MongoServerSelectionError',
+  // ioredis, built/errors, for a lost connection
+  'MaxRetriesPerRequestError',
+]
+
+/** SQL Server's: a deadlock, a lock timeout, and then Azure SQL's from tedious, lib/transient-error-lookup.js. */
+const PASSING_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
+
+const LASTING_CODES: List = [
+  // MongoDB: the commit may have happened, so the transaction must not run again.
+  'UnknownTransactionCommitResult',
+  // mssql, lib/base: the program has closed the pool, or never opened it.
+  'ECONNCLOSED',
+]
+
+/** SQLSTATE's classes for bad data, a constraint, a login, an unknown database, bad SQL, and what a procedure raises. */
+const LASTING_STATES = /^(22|23|28|3D|42|45|P0)[\dA-Z]{3}$/
+
+const PASSING_MESSAGES: List = [
+  // pg, lib/client.js, and pg-pool
+  'Connection terminated unexpectedly',
+  'Connection terminated due to connection timeout',
+  'Client has encountered a connection error and is not queryable',
+  'Query read timeout',
+  'timeout expired',
+  'timeout exceeded when trying to connect',
+  // Redis's replies, which begin with their code
+  /^(LOADING|TRYAGAIN|MASTERDOWN|CLUSTERDOWN) /,
+  /^BUSY \w+ is busy running /,
+  'ERR max number of clients reached',
+  'ERR max number of clients + cluster connections reached',
+  // ioredis, built/Redis.js, Command.js and cluster/index.js
+  'Connection is closed',
+  'Command timed out',
+  "Stream isn't writeable and enableOfflineQueue options is false",
+  "Cluster isn't ready and enableOfflineQueue options is false",
+  // node-redis, lib/errors.js
+  'Socket closed unexpectedly',
+  'The client is offline',
+  // SQLite, as node:sqlite passes it on
+  'database is locked',
+  // Prisma, runtime/client.js. Its code, P2028, is also that of a transaction used after its end.
+  'Transaction API error: Unable to start a transaction in the given time',
+]
+
+/** Knex puts the statement and " - " before the driver's message: lib/execution/internal/query-executioner.js. */
+const STATEMENT =
+  /^\s*(select|insert|update|delete|merge|with|call|begin|commit|rollback|savepoint|release|set|create|alter|drop|truncate|lock)\b|^\s*(\/\*|--|\()/i
+
+function driversMessage(message: string, { code, cause }: Fields): string {
+  // What the server says has a code, and is the only kind to quote data after the statement.
+  const isFromKnex =
+    code === undefined && cause === undefined && STATEMENT.test(message) && message.includes(' - ')
+  return isFromKnex ? message.slice(message.lastIndexOf(' - ') + 3) : message
+}
+
+function codesAndLabelsOf(error: Fields): string[] {
+  return [...codesOf(error), ...(Array.isArray(error.errorLabels) ? error.errorLabels : [])]
+}
+
+export const databases: Knowledge = {
+  word(error) {
+    if (hasAny(codesAndLabelsOf(error), LASTING_CODES)) return 'lasts'
+  },
+
+  sign(error) {
+    if (hasAny(codesAndLabelsOf(error), PASSING_CODES) || hasAny(namesOf(error), PASSING_NAMES))
+      return 'passes'
+    if (error.class !== undefined && PASSING_NUMBERS.includes(error.number)) return 'passes'
+    // PostgreSQL's drivers have the SQLSTATE as `code`.
+    const state = error.sqlState ?? (error.severity && error.code)
+    if (typeof state === 'string' && LASTING_STATES.test(state)) return 'lasts'
+  },
+
+  text(message, error) {
+    if (beginsWithAny(driversMessage(message, error), PASSING_MESSAGES)) return 'passes'
+  },
+}

@@ -1,0 +1,118 @@
+// What the clients of HTTP services report, and those of gRPC, mail and message brokers.
+import { readHeader } from '../http/retry-after.js'
+import { codesOf, type Fields, headersOf, membersOf, namesOf, peek, statusOf } from './fields.js'
+import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List, type Outlook } from './knowledge.js'
+import { ownWait, PUSHBACK, SLACK_RATE_LIMIT } from './waits.js'
+
+/** The server's own word, as the SDKs of OpenAI and Anthropic (client.js) and of Stripe (RequestSender.js) read it. */
+const SHOULD_RETRY = ['x-should-retry', 'stripe-should-retry']
+
+/** These pass whatever their status, which is often 400. */
+const PASSING_NAMES: List = [
+  // AWS, service-error-classification in @smithy/core. The family is ThrottlingException, RequestThrottled and so on.
+  /Throttl(ed|ing)/,
+  'BandwidthLimitExceeded',
+  'LimitExceededException',
+  'PriorRequestNotComplete',
+  'ProvisionedThroughputExceededException',
+  'RequestLimitExceeded',
+  'RequestTimeout',
+  'RequestTimeoutException',
+  'SlowDown',
+  'TransactionInProgressException',
+  // AWS's TooManyRequestsException, and other clients' names for status 429
+  /^TooManyRequests(Error|Exception)?$/,
+]
+
+/** Google's reasons for a 403 that is a rate limit, after which the Drive API's "Usage limits" asks for backoff. */
+const PASSING_REASONS = ['rateLimitExceeded', 'userRateLimitExceeded']
+
+/** These count where there is no status. */
+const PASSING_CODES: List = [
+  // Anthropic, resources/shared.d.ts. In a stream they come after a 200.
+  'overloaded_error',
+  'rate_limit_error',
+  'timeout_error',
+  SLACK_RATE_LIMIT,
+  // nodemailer, smtp-connection/index.js
+  'ECONNECTION',
+]
+
+/** These last whatever their status. */
+const LASTING_CODES: List = [
+  // OpenAI's 429 for an account without credit: @ai-sdk/openai, src/openai-stream-error.ts
+  'insufficient_quota',
+]
+
+const PASSING_MESSAGES: List = [
+  // openai, core/error.js
+  'Request timed out',
+  // Azure, nodeHttpClient.js in @typespec/ts-http-runtime, for a body that is cut
+  'Error reading response as text: aborted',
+  // amqplib, lib/connect.js
+  'Socket closed abruptly during opening handshake',
+]
+
+/** gRPC, doc/statuscodes.md */
+const GRPC_CODES = [
+  4, // DEADLINE_EXCEEDED
+  8, // RESOURCE_EXHAUSTED
+  10, // ABORTED
+  14, // UNAVAILABLE
+]
+
+/** The error, and the `error` member of the reply's JSON, wherever openai, the ai SDK, axios and gaxios put it. */
+function withReply(error: Fields): Fields[] {
+  return [error, error.error, peek(error, 'data')?.error, peek(error.response, 'data')?.error].map(Object)
+}
+
+function isRateLimit(error: Fields): boolean {
+  const reasons = withReply(error).flatMap(membersOf)
+  return ownWait(error) !== undefined || reasons.some((each) => PASSING_REASONS.includes(Object(each).reason))
+}
+
+/** `$retryable` is AWS's, `timedOut` execa's, and `retriable` KafkaJS's, which leaves it set on a producer that was closed. */
+function isMarked({ $retryable, timedOut, retriable, message }: Fields): boolean {
+  return $retryable || timedOut === true || (retriable === true && message !== 'The producer is disconnected')
+}
+
+function judgeGrpc({ code, details, metadata, message }: Fields): Outlook {
+  if (!metadata || details == null || !GRPC_CODES.includes(code)) return
+  // Only their text tells an oversized message and a bad certificate. Connect has it in `message`.
+  const text = typeof details === 'string' ? details : message
+  const isOversized = code === 8 && /larger than/.test(text)
+  const isUntrusted = code === 14 && /^No connection established.*certificate/.test(text)
+  return !isOversized && !isUntrusted && /^\d*$/.test(readHeader(metadata, PUSHBACK)) ? 'passes' : 'lasts'
+}
+
+/** Of the replies that nodemailer passes on, 4yz are transient and 5yz permanent: RFC 5321, section 4.2.1. */
+function judgeSmtp({ responseCode, response }: Fields): Outlook {
+  if (typeof response === 'string' && responseCode >= 400) return responseCode < 500 ? 'passes' : 'lasts'
+}
+
+export const services: Knowledge = {
+  word(error) {
+    const answers = headersOf(error).flatMap((headers) =>
+      SHOULD_RETRY.map((name) => readHeader(headers, name)),
+    )
+    if (answers.includes('false')) return 'lasts'
+    if (answers.includes('true')) return 'passes'
+    if (hasAny(withReply(error).flatMap(codesOf), LASTING_CODES)) return 'lasts'
+  },
+
+  sign(error) {
+    if (isMarked(error) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
+    const status = statusOf(error)
+    if (status) return status === 403 && isRateLimit(error) ? 'passes' : judgeStatus(status)
+    return (
+      judgeGrpc(error) ?? judgeSmtp(error) ?? (hasAny(codesOf(error), PASSING_CODES) ? 'passes' : undefined)
+    )
+  },
+
+  text(message) {
+    // ws, lib/websocket.js
+    const status = /^Unexpected server response: (\d{3})$/.exec(message)?.[1]
+    if (status) return judgeStatus(+status)
+    if (beginsWithAny(message, PASSING_MESSAGES)) return 'passes'
+  },
+}
