@@ -203,6 +203,14 @@ test('a response that was kept for maxTime allows a BYOB reader, to its end', as
   assert.deepEqual([`${Buffer.from(first.value)}`, second.done], ['busy', true])
 })
 
+test('one whose reader a hook has taken, and not yet used, stays with that hook', async (t) => {
+  const { url } = await serve(t, answer(503, 'busy'), ok)
+  const readers = []
+  const onRetry = ({ error }) => readers.push(error.response.body.getReader())
+  await retryFetch(url, null, { ...quick, maxTime: 60_000, onRetry })
+  assert.equal(`${Buffer.from((await readers[0].read()).value)}`, 'busy')
+})
+
 const unending = () => new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array(1)) })
 const streamedRequest = (body) => new Request('http://localhost/', { method: 'PUT', body, duplex: 'half' })
 

@@ -82,6 +82,22 @@ test('the packed package', async (t) => {
     assert.equal(await jest('jsdom.spec.cjs', '--env', tool('jest-environment-jsdom/build/index.js')), 3),
   )
 
+  await t.test(
+    'under jsdom on Node 24, the real fetch takes our signal with Vitest 4, and not with 3',
+    async () => {
+      const outcomeWith = async (vitest, environment) => {
+        const args = ['run', '--globals', '--environment', environment, 'real-fetch.spec.js']
+        return /outcome: (.*)/.exec(await runIn(app, node(24), vitest, ...args))[1]
+      }
+      const vitest3 = join(import.meta.dirname, 'vitest3/node_modules/vitest/vitest.mjs')
+      assert.match(await outcomeWith(vitest3, 'jsdom'), /Expected signal .* to be an instance of AbortSignal/)
+      assert.deepEqual(
+        [await outcomeWith(vitest3, 'node'), await outcomeWith(tool('vitest/vitest.mjs'), 'jsdom')],
+        ['ok', 'ok'],
+      )
+    },
+  )
+
   await t.test("Vitest's fake timers", async () =>
     assert.equal(await passedIn(tool('vitest/vitest.mjs'), 'run', '--reporter=json', 'vitest.spec.js'), 2),
   )

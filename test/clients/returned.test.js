@@ -1,0 +1,36 @@
+// Clients that return a failure rather than throw it, and the line of docs/transient.md that mends this.
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { createClient } from '@supabase/supabase-js'
+import { request } from 'undici'
+import { isTransient } from '../../src/transient.ts'
+import { answer, reset, serve } from '../support/real.js'
+import { record } from './record.js'
+
+const clients = {
+  fetch: (url) => fetch(url),
+  "undici's request": (url) => request(url),
+  // An insert, since it retries a read by itself.
+  'supabase-js': (url) => createClient(url, 'dummy').from('rows').insert({}),
+}
+
+const mended = (send) => async () => {
+  const result = await send()
+  if (isTransient(result)) throw result
+  return result
+}
+
+for (const [name, send] of Object.entries(clients)) {
+  test(`${name}: a 503 counts as a success until it is thrown`, async (t) => {
+    const { url } = await serve(t, answer(503), answer(503), answer(400))
+    const summary = ({ value, retries }) => [value.status ?? value.statusCode, retries.length]
+    assert.deepEqual(summary(await record(() => send(url))), [503, 0])
+    assert.deepEqual(summary(await record(mended(() => send(url)))), [400, 1])
+  })
+}
+
+test("that line misses supabase-js's network failures", async (t) => {
+  const { url } = await serve(t, reset)
+  const { value, retries } = await record(mended(() => clients['supabase-js'](url)))
+  assert.deepEqual([value.status, retries], [0, []])
+})

@@ -1,0 +1,68 @@
+// The manual's recipes, each in the trouble that it is for. test/clients has those for a database.
+import assert from 'node:assert/strict'
+import fs from 'node:fs'
+import { join } from 'node:path'
+import { test } from 'node:test'
+import { createBudget } from '../src/budget.ts'
+import { retryFetch } from '../src/fetch.ts'
+import retry from '../src/index.ts'
+import { readExamples } from './examples/read.js'
+import { answer, freePort, reset, serve, serveOn, silence, temporaryFolder } from './support/real.js'
+import { fail } from './support/time.js'
+
+const AsyncFunction = (async () => {}).constructor
+
+/** Runs the example that holds `text`, with `scope` for its free names. Gives the error, if any. */
+function runRecipe(text, scope) {
+  const { code } = readExamples().find(({ code }) => code.includes(text))
+  return new AsyncFunction(...Object.keys(scope), code)(...Object.values(scope)).catch((error) => error)
+}
+
+const post = (url, send = retryFetch) => runRecipe("methods: ['POST']", { retryFetch: send, url })
+
+test('the POST is retried after a refusal', async (t) => {
+  const port = await freePort()
+  let server
+  const onRetry = async () => {
+    server = await serveOn(t, { port }, [answer(201)])
+  }
+  const error = await post(`http://127.0.0.1:${port}/`, (url, init, config) =>
+    retryFetch(url, init, { ...config, onRetry }),
+  )
+  assert.deepEqual([error, server.requests.length], [undefined, 1])
+})
+
+test('and not after a timeout, a reset, a 503, or a redirect to a port that refuses', async (t) => {
+  const redirect = answer(307, '', { Location: `http://127.0.0.1:${await freePort()}/` })
+  for (const handler of [silence, reset, answer(503), redirect]) {
+    const { url, requests } = await serve(t, handler)
+    await post(url)
+    assert.equal(requests.length, 1)
+  }
+})
+
+test('the rename outlasts a refusal, and not a missing file', async (t) => {
+  const folder = temporaryFolder(t)
+  const refusals = ['EPERM', 'EACCES']
+  const rename = t.mock.fn(async (...names) => {
+    if (refusals.length) throw Object.assign(new Error('refused'), { code: refusals.shift() })
+    await fs.promises.rename(...names.map((name) => join(folder, name)))
+  })
+  const run = () => runRecipe('EPERM', { retry, fs: { promises: { rename } } })
+  fs.writeFileSync(join(folder, 'a.txt'), '')
+  assert.deepEqual([await run(), fs.readdirSync(folder), rename.mock.callCount()], [undefined, ['b.txt'], 3])
+  assert.deepEqual([(await run()).code, rename.mock.callCount()], ['ENOENT', 4])
+})
+
+test('a mock that gives one Response again and again loses its body', async () => {
+  const busy = new Response('busy', { status: 503 })
+  const response = await retryFetch('http://localhost/', null, { fetch: async () => busy, interval: 0 })
+  await assert.rejects(response.text(), TypeError)
+})
+
+test('three layers make 27 calls under a fresh budget too', async (t) => {
+  const config = { budget: createBudget() }
+  const down = t.mock.fn(fail)
+  await assert.rejects(retry(() => retry(() => retry(down, config), config), config))
+  assert.equal(down.mock.callCount(), 27)
+})
