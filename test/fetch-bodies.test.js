@@ -197,10 +197,16 @@ test('no more than a few MB of a failed response are read ahead', async () => {
 })
 
 test('a response that was kept for maxTime allows a BYOB reader, to its end', async (t) => {
-  const { url } = await serve(t, answer(503, 'busy'), silence)
+  let arriving
+  const begin = (_request, response) => {
+    arriving = response
+    response.writeHead(503).write('busy')
+  }
+  const { url } = await serve(t, begin, silence)
   const reader = (await retryFetch(url, null, { ...quick, maxTime: 500 })).body.getReader({ mode: 'byob' })
-  const [first, second] = [await reader.read(new Uint8Array(9)), await reader.read(new Uint8Array(9))]
-  assert.deepEqual([`${Buffer.from(first.value)}`, second.done], ['busy', true])
+  const [first, second] = [await reader.read(new Uint8Array(9)), reader.read(new Uint8Array(9))]
+  arriving.end()
+  assert.deepEqual([`${Buffer.from(first.value)}`, (await second).done], ['busy', true])
 })
 
 test('one whose reader a hook has taken, and not yet used, stays with that hook', async (t) => {

@@ -387,7 +387,8 @@ test('memory stays flat over many requests on one long-lived signal', async (t) 
     const listeners = getEventListeners(signal, 'abort').length
     const local = async () => new Response('ok')
     const heap = []
-    while (heap.length < 4) heap.push(await heapAfter(5000, local))
+    // Enough batches that the two one-off steps of Node 24, of 32 and 64 KB, are not the median.
+    while (heap.length < 9) heap.push(await heapAfter(5000, local))
     console.log(JSON.stringify([listeners, heap]))`)
   const [listeners, heap] = JSON.parse(output)
   assert.equal(listeners, 0)
