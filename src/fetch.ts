@@ -21,10 +21,10 @@ export type { FetchConfig, HttpStatusError }
  * const response = await retryFetch(url, { method: 'GET' }, { attemptTimeout: 5_000 })
  * ```
  */
-export async function retryFetch<Fallback = never>(
+export async function retryFetch<Fallback = never, Library = never>(
   input: string | URL | Request,
   init?: RequestInit | Unset,
-  config?: FetchConfig<Fallback> | Unset,
+  config?: FetchConfig<Fallback, Library> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
   const call = readCall(attempt, null, config, fetchRules)
   // Copied again: they were made by a spread, and in Node 20 each field added to such an object takes a microsecond.
@@ -57,7 +57,7 @@ export async function retryFetch<Fallback = never>(
   if (signal) settings.signal = signal
   if (!request.repeatable) settings.retriesMax = 1
   setRemoteWaits(settings)
-  addHooks(settings, request, responses)
+  addHooks(settings, request, responses, statuses)
 
   try {
     const result = await run(call)

@@ -96,6 +96,27 @@ test('a proxy is judged by its status, and a failure of TLS that may not come ag
   assertVerdicts(false, [tunnel(403), handshake('wrong version number')])
 })
 
+test("clients that drop or move a code: Bun's own, Elasticsearch's, Octokit, and Knex on mysql2", () => {
+  const closed = "Can't add new command when connection is in closed state"
+  const octokit = (cause) => error({ name: 'HttpError', status: 500, request: {}, cause })
+  assertVerdicts(true, [
+    error({ code: 'ERR_POSTGRES_CONNECTION_REFUSED' }),
+    error({ code: 'ERR_POSTGRES_SERVER_ERROR', errno: '40P01', severity: 'ERROR' }),
+    error({ code: 'ERR_MYSQL_SERVER_ERROR', errno: 1205, sqlState: 'HY000' }),
+    error({ name: 'ConnectionError' }, 'connect ECONNREFUSED 127.0.0.1:9200'),
+    error({ name: 'ConnectionError' }, 'other side closed - Local: 127.0.0.1:1, Remote: 127.0.0.1:9200'),
+    error({ fatal: true }, `ROLLBACK - ${closed}`),
+    octokit(reset),
+  ])
+  assertVerdicts(false, [
+    error({ code: 'ERR_POSTGRES_SERVER_ERROR', errno: 'P0001', severity: 'ERROR' }, 'socket hang up'),
+    error({ name: 'ConnectionError' }, 'getaddrinfo ENOTFOUND search'),
+    error({ errno: 1205 }),
+    error({ fatal: true }, closed),
+    octokit(new Error('the user has left')),
+  ])
+})
+
 test("users' data decides nothing", () => {
   const texts = [
     'Connection refused (os error 111)',
@@ -116,7 +137,7 @@ test("users' data decides nothing", () => {
     ])
   }
   assertVerdicts(true, [
-    error({ status: 503 }, 'Too many redirects'),
+    error({ status: 503, code: 'redirect_service_down' }, 'Too many redirects'),
     { code: 14, metadata: {}, details: 'the certificate store is larger than usual, and busy' },
     new Error("select 'bad port - ' - Connection terminated unexpectedly"),
   ])

@@ -68,13 +68,18 @@ test('a least wait that is longer gains as much as the jitter moved the computed
   assert.deepEqual(await waitsFor('full'), [200, 250, 200])
   assert.deepEqual(await waitsFor('equal'), [175, 150, 300])
   assert.deepEqual(await waitsFor(8), [155, 205, 405])
-  assert.deepEqual(await waitsFor((delay) => delay / 10), [240, 330, 510])
+  assert.deepEqual(await waitsFor((delay) => delay / 10), [240, 170, 190])
   assert.deepEqual(await waitsFor(0), [150, 200, 400])
   const config = { strategy: 'constant', interval: 5000, jitter: 1 }
   assert.deepEqual((await play(failWith({ retryAfterMs: 6000 }), config)).waits, [6001, 6001])
 })
 
-test('but at most half of the time that would be left', async (t) => {
+test('a short least wait does not bring back a long wait that the jitter took away', async () => {
+  const config = { interval: 30_000, retriesMax: 2, jitter: (delay) => delay / 100 }
+  assert.deepEqual((await play(failWith({ retryAfterMs: 1000 }), config)).waits, [1300])
+})
+
+test('what is added takes at most half of the time that would be left', async (t) => {
   t.mock.method(Math, 'random', () => 0)
   const delayFor = async (retryAfterMs, maxTime) => {
     let delay

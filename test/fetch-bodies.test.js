@@ -1,9 +1,10 @@
 // When bodies are read into memory, and what becomes of their connections.
 import assert from 'node:assert/strict'
 import { Agent } from 'node:http'
+import { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { describe, test } from 'node:test'
-import nodeFetch from 'node-fetch'
+import nodeFetch, { Request as NodeRequest } from 'node-fetch'
 import undici from 'undici'
 import { retryFetch } from '../src/fetch.ts'
 import { answer, closed, cut, endless, serve, silence } from './support/real.js'
@@ -183,6 +184,34 @@ for (const [name, [fetch, oneConnection]] of Object.entries(clients)) {
     })
   })
 }
+
+test('under node-fetch, leaving a clone or its original early does not harm the other', async (t) => {
+  for (const [left, kept] of [
+    [0, 1],
+    [1, 0],
+  ]) {
+    let arriving
+    const { url } = await serve(t, (_request, response) => {
+      arriving = response
+      response.write('start')
+    })
+    const response = await retryFetch(url, null, { fetch: nodeFetch })
+    const both = [response.clone(), response]
+    for await (const _chunk of both[left].body) break
+    arriving.end('end')
+    assert.equal(await both[kept].text(), 'startend')
+  }
+})
+
+test("node-fetch's Request around a large stream is sent again with other headers", async (t) => {
+  const { url } = await serve(t, answer(503), async (request, response) => response.end(await text(request)))
+  const request = new NodeRequest(url, {
+    method: 'PUT',
+    body: Readable.from(Array(3).fill(Buffer.from(page))),
+  })
+  const response = await retryFetch(request, { headers: { page: '1' } }, { ...quick, fetch: nodeFetch })
+  assert.equal(await response.text(), page.repeat(3))
+})
 
 test('no more than a few MB of a failed response are read ahead', async () => {
   let megabytes = 0

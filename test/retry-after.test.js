@@ -136,11 +136,14 @@ test('it sets the wait though the body is then cut or stalls, and only for that 
   const begin = (response) => response.writeHead(429, { 'Retry-After': '0.3', 'Content-Length': 100 })
   const cut = (_request, response) => begin(response).write('start', () => response.destroy())
   const stall = (_request, response) => begin(response).write('start')
-  for (const reading of [{ readBody: true }, { statuses: [], until: (response) => response.text() }]) {
+  const waitsWith = async (config) => {
     const { url } = await serve(t, cut, stall, (request) => request.socket.destroy(), answer(200, 'ok'))
     const waits = []
     const onRetry = ({ delay }) => waits.push(delay)
-    await retryFetch(url, null, { ...reading, interval: 0, retriesMax: 4, attemptTimeout: 1000, onRetry })
-    assert.deepEqual(waits, [300, 300, 0])
+    await retryFetch(url, null, { ...config, interval: 0, retriesMax: 4, attemptTimeout: 1000, onRetry })
+    return waits
   }
+  assert.deepEqual(await waitsWith({ readBody: true }), [300, 300, 0])
+  // The status is no failure here, and `until` has refused nothing.
+  assert.deepEqual(await waitsWith({ statuses: [], until: (response) => response.text() }), [0, 0, 0])
 })

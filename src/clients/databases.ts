@@ -31,6 +31,8 @@ const PASSING_CODES: List = [
   'POOL_CONNLIMIT',
   'POOL_ENQUEUELIMIT',
   'ER_SOCKET_UNEXPECTED_CLOSE',
+  // Bun's own clients, as thrown
+  /^ERR_(POSTGRES|MYSQL|REDIS)_CONNECTION_(REFUSED|CLOSED|FAILED)$/,
   // SQLite, sqlite3.h, with its extended codes
   /^SQLITE_BUSY/,
   // Prisma, docs/orm/reference/error-reference
@@ -76,7 +78,10 @@ const PASSING_NAMES: List = [
 ]
 
 /** SQL Server's: a deadlock, a lock timeout, and then Azure SQL's from tedious, lib/transient-error-lookup.js. */
-const PASSING_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
+const SQL_SERVER_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
+
+/** The numbers of MySQL's codes above, for Bun's client, which does not name them. 1205 is its lock timeout. */
+const MYSQL_NUMBERS = [1213, 1020, 1053, 1927, 1040, 1203, 1226, 1205]
 
 const LASTING_CODES: List = [
   // MongoDB: the commit may have happened, so the transaction must not run again.
@@ -138,13 +143,18 @@ export const databases: Knowledge = {
   sign(error) {
     if (hasAny(codesAndLabelsOf(error), PASSING_CODES) || hasAny(namesOf(error), PASSING_NAMES))
       return 'passes'
-    if (error.class !== undefined && PASSING_NUMBERS.includes(error.number)) return 'passes'
-    // PostgreSQL's drivers have the SQLSTATE as `code`.
-    const state = error.sqlState ?? (error.severity && error.code)
+    if (error.class !== undefined && SQL_SERVER_NUMBERS.includes(error.number)) return 'passes'
+    if (error.sqlState !== undefined && MYSQL_NUMBERS.includes(error.errno)) return 'passes'
+    // PostgreSQL's drivers have the SQLSTATE as `code`, or Bun's as `errno`.
+    const state = error.sqlState ?? (error.severity && (error.errno ?? error.code))
     if (typeof state === 'string' && LASTING_STATES.test(state)) return 'lasts'
   },
 
   text(message, error) {
-    if (beginsWithAny(driversMessage(message, error), PASSING_MESSAGES)) return 'passes'
+    const drivers = driversMessage(message, error)
+    if (beginsWithAny(drivers, PASSING_MESSAGES)) return 'passes'
+    // mysql2 says the same after the program's own `end()`, but Knex takes no such connection from its pool.
+    if (drivers !== message && drivers === "Can't add new command when connection is in closed state")
+      return 'passes'
   },
 }

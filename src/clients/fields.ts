@@ -42,21 +42,11 @@ export function membersOf({ errors }: Fields): unknown[] {
 
 /** Each word by which a program could tell this kind of error. */
 export function codesOf(error: Fields): string[] {
-  const { code, type, digest, codeName, kind, errorCode, originalCode, meta, syscall, message } = error
-  // nodemailer overwrites the code of a system error, whose message still begins as "connect ECONNREFUSED" does.
-  const [call, systemCode] = isText(syscall) && isText(message) ? message.split(' ', 2) : []
-  // `type` is node-fetch's, `digest` Next.js's, `codeName` MongoDB's, and the next four are Prisma's.
-  return [
-    code,
-    type,
-    digest,
-    codeName,
-    kind,
-    errorCode,
-    originalCode,
-    meta?.code,
-    call === syscall && systemCode,
-  ].filter(isText)
+  const { code, errno, sqlState, type, digest, codeName, kind, errorCode, originalCode, meta } = error
+  // Bun has PostgreSQL's code in `errno`. `type` is node-fetch's, `digest` Next.js's, `codeName` MongoDB's, and the rest Prisma's.
+  return [code, errno, sqlState, type, digest, codeName, kind, errorCode, originalCode, meta?.code].filter(
+    isText,
+  )
 }
 
 /** Many a class of errors does not set `name`. */

@@ -92,10 +92,22 @@ const LASTING_CODES: List = [
   'UND_ERR_INVALID_ARG',
   'UND_ERR_NOT_SUPPORTED',
   'UND_ERR_REQ_CONTENT_LENGTH_MISMATCH',
-  // Bun, as thrown
+  // Bun, as thrown, and its HTTP client's source
   'ResponseHeadersTooLarge',
-  // A redirect that may not or cannot be followed: Bun's TooManyRedirects, node-fetch's no-redirect, and the like
-  /redirect/i,
+  'TooManyRedirects',
+  'UnexpectedRedirect',
+  'UnsupportedRedirectProtocol',
+  'RedirectURLInvalid',
+  'RedirectURLTooLong',
+  // node-fetch, src/index.js
+  'invalid-redirect',
+  'max-redirect',
+  'no-redirect',
+  'unsupported-redirect',
+  // follow-redirects, which axios uses, and got
+  'ERR_FR_REDIRECTION_FAILURE',
+  'ERR_FR_TOO_MANY_REDIRECTS',
+  'ERR_TOO_MANY_REDIRECTS',
   // What Next.js throws from `fetch` to steer a build: client/components/unstable-rethrow.js, static-generation-bailout.js
   'DYNAMIC_SERVER_USAGE',
   'HANGING_PROMISE_REJECTION',
@@ -124,7 +136,13 @@ const BAD_URLS: List = ['Failed to parse URL', 'fetch() URL is invalid', 'Invali
 const PREAMBLE =
   /^(error sending request .*?: (client error \(\w+\)|error trying to connect): |Network connection failed: TLS handshake failed: |Server returned invalid HTTP response: .*?\(client error \(\w+\): )/
 
+/** How Node's message for a system error begins. nodemailer, Elasticsearch's client and Bun's Redis keep it, and not the code. */
+const SYSTEM_ERROR = /^(?:connect|read|write|getaddrinfo) (E[A-Z_]+)/
+
 const PASSING_MESSAGES: List = [
+  // node:http and undici, as thrown, where a wrapper has dropped their codes
+  'socket hang up',
+  'other side closed',
   // Deno, as thrown. It does not tell with which status a proxy has refused, unless that is 407.
   'tcp connect error',
   /^(connection error: )?Connection (refused|reset by peer) \(os error \d+\)/,
@@ -143,7 +161,7 @@ const PASSING_MESSAGES: List = [
 ]
 
 const LASTING_MESSAGES: List = [
-  // undici, lib/web/fetch/index.js and headers.js
+  // undici, lib/web/fetch/index.js, headers.js and webidl
   'unexpected redirect',
   'redirect count exceeded',
   'URL scheme must be a HTTP(S) scheme',
@@ -151,6 +169,7 @@ const LASTING_MESSAGES: List = [
   'integrity mismatch',
   'proxy authentication required',
   /^Headers\.\w+: ".*" is an invalid header (name|value)\.$/s,
+  'Cannot convert argument to a ByteString',
   // Deno, as thrown, and after its preamble workerd too
   /^Fetch failed: .*(redirect|are blocked)/,
   'invalid peer certificate',
@@ -194,6 +213,7 @@ export const networks: Knowledge = {
 
   text(message, { name }) {
     if (name === 'TypeError' && hasAny([message], FETCH_FAILURES)) return 'passes'
+    if (hasAny(SYSTEM_ERROR.exec(message)?.slice(1) ?? [], PASSING_CODES)) return 'passes'
     const reason = message.replace(PREAMBLE, '')
     if (beginsWithAny(reason, PASSING_MESSAGES)) return 'passes'
     if (beginsWithAny(reason, LASTING_MESSAGES) || (name === 'TypeError' && isBadUrl(message))) return 'lasts'

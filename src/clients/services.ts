@@ -49,6 +49,9 @@ const PASSING_MESSAGES: List = [
   'Request timed out',
   // Azure, nodeHttpClient.js in @typespec/ts-http-runtime, for a body that is cut
   'Error reading response as text: aborted',
+  // @elastic/transport, lib/connection/HttpConnection.js
+  'Connection closed while reading the body',
+  'Response aborted while reading the body',
   // amqplib, lib/connect.js
   'Socket closed abruptly during opening handshake',
 ]
@@ -66,6 +69,11 @@ function withReply(error: Fields): Fields[] {
   return [error, error.error, peek(error, 'data')?.error, peek(error.response, 'data')?.error].map(Object)
 }
 
+/** @octokit/request gives status 500 to whatever `fetch` throws, so there the cause decides. */
+function isMadeUp({ status, request, response, cause }: Fields): boolean {
+  return status === 500 && request && cause && !response
+}
+
 function isRateLimit(error: Fields): boolean {
   const reasons = withReply(error).flatMap(membersOf)
   return ownWait(error) !== undefined || reasons.some((each) => PASSING_REASONS.includes(Object(each).reason))
@@ -81,7 +89,7 @@ function judgeGrpc({ code, details, metadata, message }: Fields): Outlook {
   // Only their text tells an oversized message and a bad certificate. Connect has it in `message`.
   const text = typeof details === 'string' ? details : message
   const isOversized = code === 8 && /larger than/.test(text)
-  const isUntrusted = code === 14 && /^No connection established.*certificate/.test(text)
+  const isUntrusted = code === 14 && /^(\w+: )?No connection established.*certificate/.test(text)
   return !isOversized && !isUntrusted && /^\d*$/.test(readHeader(metadata, PUSHBACK)) ? 'passes' : 'lasts'
 }
 
@@ -102,7 +110,7 @@ export const services: Knowledge = {
 
   sign(error) {
     if (isMarked(error) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
-    const status = statusOf(error)
+    const status = isMadeUp(error) ? undefined : statusOf(error)
     if (status) return status === 403 && isRateLimit(error) ? 'passes' : judgeStatus(status)
     return (
       judgeGrpc(error) ?? judgeSmtp(error) ?? (hasAny(codesOf(error), PASSING_CODES) ? 'passes' : undefined)

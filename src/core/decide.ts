@@ -60,8 +60,11 @@ function chooseDelay(call: Call, error: unknown): number {
   const jittered = withJitter(computed, settings, error)
   if (jittered >= leastDelay) return jittered
   // Calls that were all told the same wait must still spread out, yet leave time for the attempt.
+  const moved = Math.abs(jittered - computed)
+  // Where only jitter has made the wait the shorter, it may have moved it by far more than the least wait.
+  const spread = leastDelay < computed ? Math.min(moved, jittered) : moved
   const spare = settings.maxTime === undefined ? Infinity : settings.maxTime - duration(call) - leastDelay
-  return spare > 0 ? leastDelay + Math.min(Math.abs(jittered - computed), spare / 2) : leastDelay
+  return spare > 0 ? leastDelay + Math.min(spread, spare / 2) : leastDelay
 }
 
 function isRetryable({ settings: { retryIf } }: Call, { error, endedBy }: Failure): unknown {

@@ -8,7 +8,12 @@ import type { Responses } from './responses.js'
 import { requestedWait } from './retry-after.js'
 
 /** Puts what `retryFetch` does after a failure around the caller's own hooks. */
-export function addHooks(settings: Settings, request: PreparedRequest, responses: Responses): void {
+export function addHooks(
+  settings: Settings,
+  request: PreparedRequest,
+  responses: Responses,
+  statuses: number[],
+): void {
   const { retryIf = mayPass, retryAfter, onRetry, maxTime = Infinity } = settings
 
   settings.retryIf = (error) => {
@@ -17,14 +22,15 @@ export function addHooks(settings: Settings, request: PreparedRequest, responses
     return retryIf(error) as boolean
   }
 
-  // Headers can ask for a wait whatever fails after them: the body, `until` or the time.
-  const askedWait = (): number | undefined => requestedWait(responses.lastHeaders)
-  const leastWait = retryAfterOr(retryAfter, (error) =>
-    [Object(error).retryAfterMs, askedWait()].find(isAmount),
-  )
+  const leastWait = retryAfterOr(retryAfter, (error) => {
+    // A failing status asks for its wait even if its body is then cut, or stalls.
+    const { status, headers } = Object(responses.lastArrived)
+    return [Object(error).retryAfterMs, statuses.includes(status) && requestedWait(headers)].find(isAmount)
+  })
   settings.retryAfter = (error) => {
-    if (Object(error).code === 'ERR_UNTIL' && responses.behind(error))
-      Object(error).retryAfterMs = askedWait()
+    // A response that `until` refused can ask for a wait too.
+    const response = Object(error).code === 'ERR_UNTIL' && responses.behind(error)
+    if (response) Object(error).retryAfterMs = requestedWait(response.headers)
     return leastWait(error)
   }
 

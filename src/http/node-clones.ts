@@ -18,9 +18,11 @@ export function guardClones(response: Response): void {
     const copy = clone.call(response)
     const streams = [source, response.body, copy.body].filter(isNodeStream)
     const failAll = (error: unknown): void => {
-      for (const stream of streams) stream.destroy(error)
+      // With this code Node ends a stream whose reader has left early, which is no harm to the others.
+      if (Object(error).code !== 'ABORT_ERR') for (const stream of streams) stream.destroy(error)
     }
-    for (const stream of streams) {
+    // An error on the copy alone is its reader's doing.
+    for (const stream of streams.filter((each: unknown) => each !== copy.body)) {
       stream.on('error', failAll)
       if (stream.errored) failAll(stream.errored)
     }

@@ -18,8 +18,8 @@ export class Responses {
   pending: Received | undefined
   /** The one that the call would end with now. */
   latest: Received | undefined
-  /** The headers that the last attempt got, even if it failed after that. */
-  lastHeaders: Headers | undefined
+  /** What the last attempt got, even if it then failed on the body. */
+  lastArrived: Response | undefined
   /** Whether each body is taken into memory as it arrives. It then holds no connection, and cannot be aborted. */
   readonly readsBody: boolean
 
@@ -44,7 +44,7 @@ export class Responses {
   endAttempt(isAbandoned: boolean): void {
     const { pending } = this
     this.pending = undefined
-    this.lastHeaders = pending?.response.headers
+    this.lastArrived = pending?.response
     if (!pending) return
     if (isAbandoned) {
       release(pending.response, pending.controller)

@@ -1,4 +1,4 @@
-import { classOf, isStream, isWebStream } from './kinds.js'
+import { classOf, isNodeStream, isStream, isWebStream } from './kinds.js'
 import type { Fetch } from './options.js'
 
 /** Sends a URL or a `Request`, the same way on each attempt. */
@@ -42,7 +42,7 @@ export function requestSender(
     referrerPolicy: rest.referrerPolicy ?? request.referrerPolicy,
     signal: null,
   }
-  const allHeaders = headers ?? new Headers(request.headers)
+  let allHeaders = headers ?? new Headers(request.headers)
   const mustKeepBody = repeatable && body == null && !request.bodyUsed
   let reading: Promise<BodyInit> | undefined
   let refusal: unknown
@@ -57,12 +57,23 @@ export function requestSender(
     }
   }
 
+  /** Some runtimes add the body's type to the headers of `init`. They get to, before the body is read and has none. */
+  function withTypedHeaders(): Request {
+    const merged = build(request, undefined)
+    allHeaders = new Headers(merged.headers)
+    // node-fetch has made a clone, which gets no further than the original has room for.
+    const original: unknown = request.body
+    if (isNodeStream(original)) original.resume()
+    return merged
+  }
+
   return {
     async send(fetch, signal) {
       // Where a Request has no `body` to read, as in React Native, it has no stream either, and a clone is free.
       const source = mustKeepBody && request.body === undefined ? request.clone() : request
       // Elsewhere each clone would tee the stream again, so memory would grow with the attempts.
-      if (mustKeepBody && isStream(request.body)) reading ??= readWhole(request)
+      if (mustKeepBody && isStream(request.body))
+        reading ??= readWhole(headers ? withTypedHeaders() : request)
       const kept = reading && (await reading)
       if (signal.aborted) throw signal.reason
       // The caller's own `body: null` is left for `fetch` to make sense of.

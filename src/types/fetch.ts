@@ -1,11 +1,20 @@
 import type { RetryConfig } from './config.js'
 import type { Unset } from './values.js'
 
+/** `Library`, if it takes a URL and gives something with a status. */
+type LibraryFetch<Library> = Library extends (url: string, init: never) => Promise<{ status: number }>
+  ? Library
+  : never
+
 /**
  * The options of `retryFetch`: those of `retry` and four more. The defaults differ in `interval: 250`,
  * `jitter: 'equal'` and `maxBackoff: 60_000`.
+ *
+ * @typeParam Fallback - What `fallback` returns.
+ * @typeParam Library - The type of a `fetch` that has its own Request and Response, such as undici's or node-fetch.
  */
-export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response, Fallback>, 'isCb'> {
+export interface FetchConfig<Fallback = never, Library = never>
+  extends Omit<RetryConfig<Response, Fallback>, 'isCb'> {
   /**
    * The statuses to retry.
    * @default [408, 429, 500, 502, 503, 504]
@@ -16,18 +25,8 @@ export interface FetchConfig<Fallback = never> extends Omit<RetryConfig<Response
    * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
    */
   methods?: readonly string[] | Unset
-  /**
-   * Replaces the global `fetch`. It gets a URL, or a `Request` if `input` is one, and then `init`. undici's and
-   * node-fetch will do.
-   */
-  fetch?:
-    | {
-        // `Own` stands for a library's own Request, RequestInit and Response. TypeScript takes it as `any` when it compares
-        // overloads, and as `never` elsewhere. The first overload is what is asked of such a library.
-        <Own extends never>(input: string, init: Own): Promise<{ status: number }>
-        <Own extends never>(input: string | Request | Own, init: RequestInit | Own): Promise<Response | Own>
-      }
-    | Unset
+  /** Replaces the global `fetch`. It gets a URL, or a `Request` if `input` is one, and then `init`. */
+  fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | LibraryFetch<Library> | Unset
   /**
    * Makes downloading the body part of the attempt, so that one that is cut or stalls is retried, and the time limits
    * cover it. The Response then has its whole body in memory, unread.

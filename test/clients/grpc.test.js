@@ -29,8 +29,9 @@ async function serve(t, handlers, { port = 0, credentials = grpc.ServerCredentia
 }
 
 /** Gives `({ signal, timeout }) => Promise<string>`. */
-function clientFor(t, port, credentials = grpc.credentials.createInsecure()) {
+function clientFor(t, port, credentials = grpc.credentials.createInsecure(), options = {}) {
   const client = new grpc.Client(`127.0.0.1:${port}`, credentials, {
+    ...options,
     'grpc.enable_retries': 0,
     'grpc.enable_http_proxy': 0,
     'grpc.initial_reconnect_backoff_ms': 20,
@@ -121,6 +122,11 @@ test('nor is a self-signed certificate', async (t) => {
   const { error, retries } = await record(clientFor(t, port, grpc.credentials.createSsl()))
   assert.match(error.details, /self.signed/)
   assert.deepEqual(retries, [])
+
+  const balancing = { 'grpc.service_config': JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }) }
+  const balanced = await record(clientFor(t, port, grpc.credentials.createSsl(), balancing))
+  assert.match(balanced.error.details, /^round_robin: .*self.signed/)
+  assert.deepEqual(balanced.retries, [])
 })
 
 test('nor is a cancel, and the server sees it', async (t) => {

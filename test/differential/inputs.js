@@ -91,6 +91,18 @@ const inputs = {
       new Request(url, put('hello')),
       { headers: { b: '2' } },
     ],
+    'a Request with FormData, and other headers': (url, { Request, FormData }) => [
+      new Request(url, put(form(FormData))),
+      { headers: { b: '2' } },
+    ],
+    'a Request with URLSearchParams, and other headers': (url, { Request }) => [
+      new Request(url, put(new URLSearchParams('a=1'))),
+      { headers: { b: '2' } },
+    ],
+    'a Request with a Blob, and other headers': (url, { Request }) => [
+      new Request(url, put(new Blob(['hello'], { type: 'text/x' }))),
+      { headers: { b: '2' } },
+    ],
     'a Request and another method': (url, { Request }) => [
       new Request(url, { method: 'POST', body: 'hello' }),
       { method: 'PUT' },

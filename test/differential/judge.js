@@ -13,8 +13,9 @@ export function noteRequests() {
       busy = Number(count)
       return response.end(JSON.stringify(notes.splice(0)))
     }
-    const boundary = headers['content-type']?.split('boundary=')[1]
-    const seen = JSON.stringify({ method, url, headers, body: await text(request) })
+    const body = await text(request)
+    const boundary = /^--(.+)\r\n/.exec(body)?.[1]
+    const seen = JSON.stringify({ method, url, headers, body })
     notes.push(JSON.parse(boundary ? seen.replaceAll(boundary, 'BOUNDARY') : seen))
     if (busy-- > 0) return response.writeHead(503).end()
     if (/\/30\d$/.test(url)) return response.writeHead(Number(url.slice(-3)), { Location: 'moved' }).end()

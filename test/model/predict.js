@@ -147,7 +147,8 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
     const [steady, jittered] = waitAfter(currentRetry, lastDelay, options)
     const moved = Math.max(steady, jittered) - Math.min(steady, jittered)
     const halfOfRest = Math.max(0, maxTime - now - asked) / 2
-    const delay = asked > jittered ? asked + Math.min(moved, halfOfRest) : jittered
+    const delay =
+      asked > jittered ? asked + Math.min(moved, halfOfRest, steady > asked ? jittered : Infinity) : jittered
     aborted ||= Boolean(abort && strategyAborts && options.strategy === 'custom')
     checkLimits()
     const approved = hook('onAttemptFail', { error, delay, lastDelay })

@@ -39,9 +39,10 @@ export async function checkTypes(t, app, typescript) {
   })
 
   await t.test(`takes undici's fetch and node-fetch on ${version}, with the DOM lib or without`, async () => {
-    for (const lib of [['es2022'], ['es2022', 'dom']]) {
+    const lib = ['es2022', 'dom']
+    for (const more of [{}, { lib }, { lib, noImplicitAny: false }]) {
       // Their own declarations do not compile on every version.
-      const options = { ...withNode, lib, skipLibCheck: true }
+      const options = { ...withNode, ...more, skipLibCheck: true }
       assert.equal(await compileIn(app, typescript, options, { files: ['types/fetches.ts'] }), '')
     }
   })
