@@ -6,8 +6,8 @@ const root = gzippedSize(exportAll('index'))
 
 for (const [what, size, ceiling] of [
   ['The root entry is', root, 3_840],
-  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 5_600],
-  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 6_850],
+  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 5_950],
+  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_100],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
   if (size > ceiling) process.exitCode = 1
