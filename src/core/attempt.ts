@@ -6,7 +6,7 @@ import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
 import { startTimer } from './timer.js'
-import { isThenable, type List } from './values.js'
+import { isPromise, isThenable, type List } from './values.js'
 
 type Cause = Limit | 'attemptTimeout'
 
@@ -79,7 +79,9 @@ function invokeWithCallback({ fn, settings }: Call, list: List): Promise<unknown
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
       error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
-    Promise.resolve(fn(...Array.from(list ?? []), callback)).catch(reject)
+    const returned = fn(...Array.from(list ?? []), callback)
+    // An async function can fail without calling back.
+    if (isPromise(returned)) Promise.resolve(returned).catch(reject)
   })
 }
 

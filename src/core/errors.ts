@@ -1,4 +1,5 @@
 import type { UntilError } from '../types/errors.js'
+import { isPromise } from './values.js'
 
 /** Throws the error for bad input, which gives the name, the rule and the value. */
 export function refuse(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
@@ -9,8 +10,8 @@ export function refuse(name: string, rule: string, value: unknown, options?: Err
 
 /** The same for what a function of the user's returned. */
 export function refuseResult(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
-  // If it is a promise, nobody will await it, and its rejection must not crash the process.
-  Promise.resolve(value).catch(() => {})
+  // Nobody will await a promise, and its rejection must not crash the process.
+  if (isPromise(value)) Promise.resolve(value).catch(() => {})
   return refuse(`${name} result`, rule, value, options)
 }
 

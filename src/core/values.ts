@@ -14,3 +14,10 @@ export function isAmount(value: unknown): value is number {
 export function isThenable(value: unknown): boolean {
   return typeof Object(value).then === 'function'
 }
+
+/** Whether its class is one of promises, of any realm or library. A query object has a `then` too, which runs the query. */
+export function isPromise(value: unknown): boolean {
+  const Kind = Object.getPrototypeOf(Object(value))?.constructor
+  // Q's class has no `resolve`, and a minified Bluebird's has another name.
+  return typeof Kind?.resolve === 'function' || Kind?.name === 'Promise'
+}

@@ -69,6 +69,9 @@ export interface CallbackConfig<
   Narrowed extends Result = never,
   Mode extends true | 'all' = true,
 > extends Omit<RetryConfig<Result, Fallback, Narrowed>, 'isCb'> {
-  /** `true` resolves with the callback's first value, and `'all'` with the array of all its values. */
+  /**
+   * `true` resolves with the callback's first value, and `'all'` with the array of all its values. What `fn` returns is
+   * ignored, except that a promise which rejects fails the attempt.
+   */
   isCb: Mode
 }

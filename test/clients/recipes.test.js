@@ -40,13 +40,14 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
   // The pool's one connection is in use for longer than the first attempt may take.
   const scope = `
     import pg from 'pg'
+    import retry from 'steady-retry'
     import { isTransient, retryTransient } from 'steady-retry/transient'
     import { withRetry } from 'steady-retry/wrap'
     const pool = new pg.Pool({ ...${JSON.stringify(connection)}, max: 1, allowExitOnIdle: true })
     const held = await pool.connect()
     setTimeout(() => held.release(), 150)`
   const examples = readExamples().filter(({ code }) => /\bpool\./.test(code))
-  assert.equal(examples.length, 3)
+  assert.equal(examples.length, 4)
   for (const { name, code } of examples) writeFileSync(join(app, `${name}.ts`), `${scope}\n${code}`)
 
   const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], skipLibCheck: true }

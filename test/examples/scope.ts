@@ -97,8 +97,13 @@ const auth = { token: async () => 'stale', refresh: async () => 'fresh', newToke
 
 /** One connection, which is in use at first. test/clients runs these examples on pg itself. */
 let free: Promise<unknown> | undefined
+type Result = { rows: { n: number }[] }
 const pool = {
-  query: async (_text: string, _values?: unknown[]) => ({ rows: [{ n: 1 }] }),
+  async query(_text: string, valuesOrCallback?: unknown[] | ((error: Error, result: Result) => void)) {
+    const result = { rows: [{ n: 1 }] }
+    if (typeof valuesOrCallback === 'function') valuesOrCallback(null as never, result)
+    return result
+  },
   async connect() {
     const turn = free ?? sleep(150)
     let release = () => {}
