@@ -1,5 +1,5 @@
 // Where clients keep things on their errors. Reading a field can throw, and whoever calls these catches that.
-import type { HeaderSource } from '../http/retry-after.js'
+import type { HeaderSource } from '../headers/retry-after.js'
 
 /** Whatever was thrown, as an object. */
 // biome-ignore lint/suspicious/noExplicitAny: any field may hold anything

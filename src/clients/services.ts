@@ -1,5 +1,5 @@
 // What the clients of HTTP services report, and those of gRPC, mail and message brokers.
-import { readHeader } from '../http/retry-after.js'
+import { readHeader } from '../headers/retry-after.js'
 import { codesOf, type Fields, headersOf, membersOf, namesOf, peek, statusOf } from './fields.js'
 import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List, type Outlook } from './knowledge.js'
 import { ownWait, PUSHBACK, SLACK_RATE_LIMIT } from './waits.js'

@@ -1,6 +1,6 @@
 // How long an error asks its caller to wait.
 import { isAmount } from '../core/values.js'
-import { readNumber, requestedWait } from '../http/retry-after.js'
+import { readNumber, requestedWait } from '../headers/retry-after.js'
 import { causesOf, type Fields, headersOf, membersOf } from './fields.js'
 
 /** gRPC's word for the wait. Any value but a number of 0 or more means "do not retry" (gRFC A6). */

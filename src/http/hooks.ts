@@ -1,11 +1,11 @@
 import { retryAfterOr } from '../core/remote.js'
 import { isAmount } from '../core/values.js'
+import { requestedWait } from '../headers/retry-after.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
 import { isBadInput, mayPass } from './failures.js'
 import type { PreparedRequest } from './request.js'
 import type { Responses } from './responses.js'
-import { requestedWait } from './retry-after.js'
 
 /** Puts what `retryFetch` does after a failure around the caller's own hooks. */
 export function addHooks(

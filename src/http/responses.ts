@@ -1,9 +1,9 @@
+import { requestedWait } from '../headers/retry-after.js'
 import type { UntilError } from '../types/errors.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import { download, readAhead, release } from './body.js'
 import { isObject } from './kinds.js'
 import { guardClones } from './node-clones.js'
-import { requestedWait } from './retry-after.js'
 import { followWhileReadable } from './signals.js'
 
 /** What an attempt received, and the controller that can abort its body. */
