@@ -117,6 +117,62 @@ test("clients that drop or move a code: Bun's own, Elasticsearch's, Octokit, and
   ])
 })
 
+test('a number is a status only from 400 to 599, and a code only beside headers', () => {
+  assertVerdicts(true, [
+    ...[600, 1003, '1003'].map((status) => ({ status: 503, cause: { status } })),
+    { status: 1003, statusCode: 503 },
+    { code: 404, cause: reset },
+    { code: 11000, headers: {}, cause: reset },
+  ])
+  assertVerdicts(false, [
+    { status: 1003 },
+    { code: 503 },
+    { code: 503, metadata: {} },
+    { code: '503', headers: {} },
+    { code: 503, status: 404, headers: {} },
+    { code: 404, headers: {}, cause: reset },
+    { status_code: 404, cause: reset },
+  ])
+})
+
+test("an application's error is not taken for a client's that it resembles", () => {
+  const request = new Request('http://localhost/')
+  assertVerdicts(true, [
+    { status: 500, request, cause: new SyntaxError() },
+    { status: 500, request, cause: new Error('a bug') },
+    { name: 'HttpError', status: 500, request, cause: new SyntaxError() },
+    { status: 503, responseCode: 503, response: '503 Service Unavailable' },
+    { responseCode: 503, response: '{}', cause: reset },
+    { responseCode: 421, response: '421 4.3.2 Service not available' },
+    { responseCode: 450, response: '450-4.2.0 Greylisted' },
+    { responseCode: 403, response: '403 4.7.0 TLS handshake failed', command: 'MAIL FROM' },
+    { code: 'CONNECTION_CLOSED', errno: 'CONNECTION_CLOSED' },
+  ])
+  assertVerdicts(false, [
+    { responseCode: 404, response: '{}' },
+    { responseCode: 451, response: '{}' },
+    { responseCode: 404, response: '404 page not found' },
+    { code: 'CONNECTION_CLOSED' },
+  ])
+})
+
+test("gRPC's code 8 lasts for a message that is too large, whichever language the server is in", () => {
+  const exhausted = (details) => ({ code: 8, metadata: {}, details })
+  assertVerdicts(false, [
+    exhausted('gRPC message exceeds maximum size 4194304: 5000000'),
+    exhausted('Received message exceeds the maximum configured message size.'),
+    { ...exhausted([]), message: '[resource_exhausted] gRPC message exceeds maximum size 1: 2' },
+  ])
+  assertVerdicts(true, [exhausted('the rate exceeds the maximum for this project')])
+})
+
+test("Mongoose's error is judged as the driver's, and Anthropic's api_error as a 500", () => {
+  const servers = (failure) => Object.create(Object.defineProperty({}, 'error', { get: () => failure }))
+  const selection = (reason) => error({ name: 'MongooseServerSelectionError', reason, cause: reason })
+  assertVerdicts(true, [selection(servers(null)), selection(servers(reset)), error({ type: 'api_error' })])
+  assertVerdicts(false, [selection(servers(expired)), error({ type: 'api_error', status: 400 })])
+})
+
 test("users' data decides nothing", () => {
   const texts = [
     'Connection refused (os error 111)',

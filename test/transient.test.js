@@ -40,6 +40,9 @@ test('HTTP 408, 429, and 5xx but 501, 505 and 511, wherever the status is kept',
     (status) => ({ response: { status } }),
     (statusCode) => ({ response: { statusCode } }),
     (httpStatusCode) => ({ $metadata: { httpStatusCode } }),
+    (status_code) => ({ status_code }),
+    (code) => ({ code, response: { headers: {} } }),
+    (code) => ({ code, headers: new Headers() }),
   ]
   const all = Array.from({ length: 1000 }, (_, status) => status)
   const expected = [408, 429, ...all.slice(500, 600).filter((status) => ![501, 505, 511].includes(status))]

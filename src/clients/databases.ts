@@ -16,8 +16,6 @@ const PASSING_CODES: List = [
   '57P02', // crash_shutdown
   '57P03', // cannot_connect_now
   '57P05', // idle_session_timeout
-  // postgres.js, src/connection.js
-  'CONNECTION_CLOSED',
   // MySQL and MariaDB: mysql2, lib/constants/errors.js, and mariadb, lib/const/error-code.js
   'ER_LOCK_DEADLOCK',
   'ER_CHECKREAD',
@@ -73,11 +71,16 @@ const PASSING_NAMES: List = [
   'MongoNetworkError',
   'MongoPoolClearedError',
   'MongoServerSelectionError',
+  // Mongoose, lib/error/serverSelection.js
+  'MongooseServerSelectionError',
   // ioredis, built/errors, for a lost connection
   'MaxRetriesPerRequestError',
 ]
 
-/** SQL Server's: a deadlock, a lock timeout, and then Azure SQL's from tedious, lib/transient-error-lookup.js. */
+/**
+ * SQL Server's: a deadlock, a lock timeout, and then Azure SQL's from tedious, lib/transient-error-lookup.js. tedious
+ * uses that list at login, where its error has no number. So these match only the error of a query.
+ */
 const SQL_SERVER_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
 
 /** The numbers of MySQL's codes above, for Bun's client, which does not name them. 1205 is its lock timeout. */
@@ -143,6 +146,8 @@ export const databases: Knowledge = {
   sign(error) {
     if (hasAny(codesAndLabelsOf(error), PASSING_CODES) || hasAny(namesOf(error), PASSING_NAMES))
       return 'passes'
+    // postgres.js, src/errors.js. nats has the same word as its `code` alone, once the program has closed it.
+    if (error.errno === 'CONNECTION_CLOSED') return 'passes'
     if (error.class !== undefined && SQL_SERVER_NUMBERS.includes(error.number)) return 'passes'
     if (error.sqlState !== undefined && MYSQL_NUMBERS.includes(error.errno)) return 'passes'
     // PostgreSQL's drivers have the SQLSTATE as `code`, or Bun's as `errno`.

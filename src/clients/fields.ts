@@ -1,4 +1,5 @@
 // Where clients keep things on their errors. Reading a field can throw, and whoever calls these catches that.
+import { isObject } from '../core/values.js'
 import type { HeaderSource } from '../headers/retry-after.js'
 
 /** Whatever was thrown, as an object. */
@@ -24,7 +25,7 @@ export function peek(holder: unknown, name: string): Fields | undefined {
 
 function errorsHeldBy(holder: unknown): unknown[] {
   // A text or a buffer would list each of its characters or bytes.
-  if (Object(holder) !== holder || holder instanceof String || ArrayBuffer.isView(holder)) return []
+  if (!isObject(holder) || holder instanceof String || ArrayBuffer.isView(holder)) return []
   return Object.getOwnPropertyNames(holder)
     .map((name) => peek(holder, name))
     .filter(isError)
@@ -32,7 +33,9 @@ function errorsHeldBy(holder: unknown): unknown[] {
 
 /** What an error wraps: its `cause`, and each Error in another field or under `meta`. */
 export function causesOf(error: Fields): unknown[] {
-  return [error.cause ?? [], errorsHeldBy(error), errorsHeldBy(error.meta)].flat()
+  // Mongoose's `cause` is a description of the servers, also kept as `reason`. Their error is behind a getter.
+  const ofServers = [peek(error, 'reason')?.error].filter(isError)
+  return [error.cause ?? [], errorsHeldBy(error), errorsHeldBy(error.meta), ofServers].flat()
 }
 
 /** The failures that an `AggregateError` or the like stands for. */
@@ -54,38 +57,44 @@ export function namesOf(error: Fields): string[] {
   return [error.name, error.constructor?.name].filter(isText)
 }
 
+/** RFC 9110, section 15, has no status above 599. */
+function isErrorStatus(value: unknown): boolean {
+  return (typeof value === 'number' || isText(value)) && +value >= 400 && +value < 600
+}
+
 /** The HTTP status, if it is that of an error. */
 export function statusOf(error: Fields): number | undefined {
-  const { status, statusCode, response, $metadata, meta } = error
+  const { status, statusCode, status_code, response, $metadata, meta, code } = error
   const places = [
     status,
     statusCode,
+    status_code, // Ollama
     response?.status,
     response?.statusCode,
     $metadata?.httpStatusCode, // AWS
     peek(error, 'data')?.httpStatus, // tRPC
     meta?.response?.status, // tRPC
+    // SendGrid. Without headers beside it, a numeric code could mean anything.
+    typeof code === 'number' && httpHeadersOf(error).length > 0 && code,
   ]
-  const found = places.find((value) => (typeof value === 'number' || isText(value)) && +value >= 400)
+  const found = places.find(isErrorStatus)
   return found && +found
 }
 
-/** Each set of the response's headers. */
-export function headersOf({
-  headers,
-  response,
-  $response,
-  responseHeaders,
-  meta,
-  metadata,
-}: Fields): HeaderSource[] {
+function httpHeadersOf(error: Fields): HeaderSource[] {
+  const { headers, response, $response, rawResponse, responseHeaders, meta } = error
   const places = [
     headers,
     response?.headers,
     $response?.headers, // AWS
+    rawResponse?.headers, // Cohere
     responseHeaders, // the ai SDK
     meta?.response?.headers, // tRPC
-    metadata, // gRPC and Connect
   ]
-  return places.filter((place) => Object(place) === place)
+  return places.filter(isObject)
+}
+
+/** Each set of the response's headers. gRPC and Connect call theirs `metadata`. */
+export function headersOf(error: Fields): HeaderSource[] {
+  return [...httpHeadersOf(error), error.metadata].filter(isObject)
 }

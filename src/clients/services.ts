@@ -30,6 +30,7 @@ const PASSING_REASONS = ['rateLimitExceeded', 'userRateLimitExceeded']
 /** These count where there is no status. */
 const PASSING_CODES: List = [
   // Anthropic, resources/shared.d.ts. In a stream they come after a 200.
+  'api_error',
   'overloaded_error',
   'rate_limit_error',
   'timeout_error',
@@ -52,7 +53,7 @@ const PASSING_MESSAGES: List = [
   // @elastic/transport, lib/connection/HttpConnection.js
   'Connection closed while reading the body',
   'Response aborted while reading the body',
-  // amqplib, lib/connect.js
+  // amqplib, lib/connection.js
   'Socket closed abruptly during opening handshake',
 ]
 
@@ -64,14 +65,20 @@ const GRPC_CODES = [
   14, // UNAVAILABLE
 ]
 
+/** What code 8 says of a message that is too large: in grpc-js, in Java and in .NET. */
+const OVERSIZED = /larger than|exceeds maximum size|exceeds the maximum configured message size/
+
 /** The error, and the `error` member of the reply's JSON, wherever openai, the ai SDK, axios and gaxios put it. */
 function withReply(error: Fields): Fields[] {
   return [error, error.error, peek(error, 'data')?.error, peek(error.response, 'data')?.error].map(Object)
 }
 
 /** @octokit/request gives status 500 to whatever `fetch` throws, so there the cause decides. */
-function isMadeUp({ status, request, response, cause }: Fields): boolean {
-  return status === 500 && request && cause && !response
+function isMadeUp({ name, status, request, response, cause }: Fields): boolean {
+  // An application may have an HttpError too. A SyntaxError comes of parsing a reply, so that 500 was real.
+  return (
+    name === 'HttpError' && status === 500 && request && !response && cause && cause.name !== 'SyntaxError'
+  )
 }
 
 function isRateLimit(error: Fields): boolean {
@@ -88,14 +95,17 @@ function judgeGrpc({ code, details, metadata, message }: Fields): Outlook {
   if (!metadata || details == null || !GRPC_CODES.includes(code)) return
   // Only their text tells an oversized message and a bad certificate. Connect has it in `message`.
   const text = typeof details === 'string' ? details : message
-  const isOversized = code === 8 && /larger than/.test(text)
+  const isOversized = code === 8 && OVERSIZED.test(text)
   const isUntrusted = code === 14 && /^(\w+: )?No connection established.*certificate/.test(text)
   return !isOversized && !isUntrusted && /^\d*$/.test(readHeader(metadata, PUSHBACK)) ? 'passes' : 'lasts'
 }
 
 /** Of the replies that nodemailer passes on, 4yz are transient and 5yz permanent: RFC 5321, section 4.2.1. */
-function judgeSmtp({ responseCode, response }: Fields): Outlook {
-  if (typeof response === 'string' && responseCode >= 400) return responseCode < 500 ? 'passes' : 'lasts'
+function judgeSmtp({ responseCode, response, command }: Fields): Outlook {
+  if (typeof response !== 'string' || !(responseCode >= 400) || !response.startsWith(responseCode)) return
+  // An HTTP body can begin with its status too, as "404 page not found" does. SMTP's usual codes are 421, and 450 and up.
+  const isSmtp = command !== undefined || +responseCode === 421 || responseCode >= 450
+  if (isSmtp) return responseCode < 500 ? 'passes' : 'lasts'
 }
 
 export const services: Knowledge = {

@@ -11,6 +11,10 @@ export function isAmount(value: unknown): value is number {
   return typeof value === 'number' && value >= 0
 }
 
+export function isObject(value: unknown): value is object {
+  return Object(value) === value
+}
+
 export function isThenable(value: unknown): boolean {
   return typeof Object(value).then === 'function'
 }

@@ -1,5 +1,5 @@
 import { refuse } from '../core/errors.js'
-import { isObject } from './kinds.js'
+import { isObject } from '../core/values.js'
 
 /** `fetch` reads these by name, so a class's getters count. The last two are undici's and node-fetch's. */
 const MEMBERS = [

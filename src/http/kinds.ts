@@ -1,4 +1,5 @@
 // A Request, a Response or a body may be the runtime's own, a library's or a mock, so they are told apart by shape.
+import { isObject } from '../core/values.js'
 
 /** What is used of a Node stream, which node-fetch has for a body. */
 export interface NodeStream {
@@ -9,10 +10,6 @@ export interface NodeStream {
   resume(): void
   destroy(error: unknown): void
   on(event: 'error', listener: (error: unknown) => void): void
-}
-
-export function isObject(value: unknown): value is object {
-  return Object(value) === value
 }
 
 export function isWebStream(body: unknown): body is ReadableStream<Uint8Array> {

@@ -1,8 +1,8 @@
+import { isObject } from '../core/values.js'
 import { requestedWait } from '../headers/retry-after.js'
 import type { UntilError } from '../types/errors.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import { download, readAhead, release } from './body.js'
-import { isObject } from './kinds.js'
 import { guardClones } from './node-clones.js'
 import { followWhileReadable } from './signals.js'
 
