@@ -1,9 +1,15 @@
 import type { RetryConfig } from './config.js'
 import type { Unset } from './values.js'
 
-/** `Library`, if it takes a URL and gives something with a status. */
+// biome-ignore lint/suspicious/noExplicitAny: it must fit every library's types, and the global ones
+type AnyFetch = (input: any, init: any) => Promise<any>
+
+/**
+ * `Library`, if it takes a URL and gives something with a status. `Extract` changes no known type. It lets generic code,
+ * where `Library` is not known, treat this as a `fetch`.
+ */
 type LibraryFetch<Library> = Library extends (url: string, init: never) => Promise<{ status: number }>
-  ? Library
+  ? Extract<Library, AnyFetch>
   : never
 
 /**

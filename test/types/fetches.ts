@@ -18,3 +18,27 @@ retryFetch('/', null, {
 })
 retryFetch('/', null, { fetch: () => new Promise((resolve) => resolve(new Response())) })
 retryFetch('/', null, { fetch: retryFetch })
+
+// A wrapper can stand in for retryFetch, and call the fetch that it is given.
+function wrapper<Fallback = never>(
+  input: string | URL | Request,
+  init?: RequestInit | null,
+  config?: FetchConfig<Fallback> | null,
+) {
+  return retryFetch(input, init, { retriesMax: 5, ...config })
+}
+export const mine: typeof retryFetch = wrapper
+export const bare: typeof retryFetch = (input, init, config) =>
+  (config?.fetch ?? fetch)(`${input}`, init ?? {})
+export const awaiting: typeof retryFetch = async (input, init, config) => {
+  const response = await (config?.fetch ?? fetch)(`${input}`, init ?? {})
+  console.log(response.status, await response.clone().text())
+  return response
+}
+export const passing: typeof retryFetch = (input, init, config) => retryFetch(input, init, config)
+export const generic = <Library>(config: FetchConfig<never, Library>) => retryFetch('/', null, config)
+exactly<Response>()(await retryFetch<never, typeof nodeFetch>('/', null, { fetch: nodeFetch }))
+exactly<Response>()(await mine('/', null, { fetch: undiciFetch }))
+exactly<number | undefined>()((await named.fetch?.('/', {}))?.status)
+// @ts-expect-error what a fetch gives needs a status
+retryFetch('/', null, { fetch: async () => 'text' })
