@@ -23,7 +23,7 @@ const MEMBERS = [
 ]
 
 /** `fetch` takes what it needs when it is called, so callers are free to reuse headers and bodies. */
-export function copyInit(given: unknown): RequestInit {
+export function copyInit(given: unknown): RequestInit & Record<string, unknown> {
   const init: RequestInit & Record<string, unknown> = {}
   if (given == null) return init
   if (typeof given !== 'object') refuse('init', 'an object', given)
