@@ -64,7 +64,7 @@ function isErrorStatus(value: unknown): boolean {
 
 /** The HTTP status, if it is that of an error. */
 export function statusOf(error: Fields): number | undefined {
-  const { status, statusCode, status_code, response, $metadata, meta, code } = error
+  const { status, statusCode, status_code, response, $metadata, meta } = error
   const places = [
     status,
     statusCode,
@@ -74,11 +74,15 @@ export function statusOf(error: Fields): number | undefined {
     $metadata?.httpStatusCode, // AWS
     peek(error, 'data')?.httpStatus, // tRPC
     meta?.response?.status, // tRPC
-    // SendGrid. Without headers beside it, a numeric code could mean anything.
-    typeof code === 'number' && httpHeadersOf(error).length > 0 && code,
   ]
   const found = places.find(isErrorStatus)
   return found && +found
+}
+
+/** A status that is kept in `code`, as SendGrid's is. Without headers beside it, that number could mean anything. */
+export function statusInCode(error: Fields): number | undefined {
+  const { code } = error
+  if (typeof code === 'number' && isErrorStatus(code) && httpHeadersOf(error).length) return code
 }
 
 function httpHeadersOf(error: Fields): HeaderSource[] {

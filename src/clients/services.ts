@@ -1,6 +1,15 @@
 // What the clients of HTTP services report, and those of gRPC, mail and message brokers.
 import { readHeader } from '../headers/retry-after.js'
-import { codesOf, type Fields, headersOf, membersOf, namesOf, peek, statusOf } from './fields.js'
+import {
+  codesOf,
+  type Fields,
+  headersOf,
+  membersOf,
+  namesOf,
+  peek,
+  statusInCode,
+  statusOf,
+} from './fields.js'
 import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List, type Outlook } from './knowledge.js'
 import { ownWait, PUSHBACK, SLACK_RATE_LIMIT } from './waits.js'
 
@@ -120,7 +129,7 @@ export const services: Knowledge = {
 
   sign(error) {
     if (isMarked(error) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
-    const status = isMadeUp(error) ? undefined : statusOf(error)
+    const status = isMadeUp(error) ? undefined : (statusOf(error) ?? statusInCode(error))
     if (status) return status === 403 && isRateLimit(error) ? 'passes' : judgeStatus(status)
     return (
       judgeGrpc(error) ?? judgeSmtp(error) ?? (hasAny(codesOf(error), PASSING_CODES) ? 'passes' : undefined)
