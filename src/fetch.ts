@@ -1,3 +1,4 @@
+import { onAbort } from './core/abort.js'
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import { setRemoteWaits } from './core/remote.js'
@@ -52,8 +53,14 @@ export async function retryFetch<Fallback = never, Library = never>(
     responses.endAttempt(isAbandoned)
   }
 
-  // An attempt's own signal is costly to make, and only a time limit needs it.
-  if ((settings.maxTime ?? settings.attemptTimeout) !== undefined) call.args = (info) => [info.signal]
+  // An attempt's own signal is costly to make. Only a time limit needs it, and `until`, which holds a response meanwhile.
+  if ((settings.maxTime ?? settings.attemptTimeout ?? settings.until) !== undefined) {
+    call.args = ({ signal: cutShort }) => {
+      // This listener comes first, so it runs before the one that aborts the request.
+      onAbort(cutShort, () => responses.releasePending())
+      return [cutShort]
+    }
+  }
   if (signal) settings.signal = signal
   if (!request.repeatable) settings.retriesMax = 1
   setRemoteWaits(settings)

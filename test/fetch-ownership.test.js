@@ -27,7 +27,7 @@ const senders = {
 
 const { constantFrom: oneOf, boolean, record } = fc
 const maybe = (arbitrary, freq = 2) => fc.option(arbitrary, { nil: undefined, freq })
-const hook = record({ does: oneOf('nothing', 'read', 'clone', 'clone', 'throw'), awaits: boolean() })
+const hook = record({ does: oneOf('nothing', 'read', 'clone', 'clone', 'peek', 'throw'), awaits: boolean() })
 const seldom = fc.oneof({ arbitrary: hook, weight: 1 }, { arbitrary: fc.constant(undefined), weight: 3 })
 const cases = record({
   fetch: oneOf(...Object.keys(fetches), 'mock'),
@@ -45,15 +45,22 @@ const cases = record({
     onSuccess: seldom,
     onGiveUp: seldom,
   }),
-})
+}).filter(({ hooks }) => !abortsAfterPeek(hooks))
+
+/** Whether the response may be peeked at, become the caller's, and be aborted unread. A bare `fetch` crashes on that too. */
+function abortsAfterPeek({ until, onSuccess }) {
+  return onSuccess?.awaits && [until, onSuccess].some((hook) => hook?.does === 'peek')
+}
 
 /** Whether something may wait for a body that does not end, where no time limit applies. It then takes an abort. */
 function needsAbort({ fetch, script, limits, readBody, hooks: { until, ...hooks } }) {
   const has = (kind) => script.some(({ body }) => body === kind)
-  // Under node-fetch, a large clone stops until the original is read too.
+  // Under node-fetch, a large clone stops until the original is read too. Cancelling a clone waits for the original.
   const blocks = ({ does, awaits } = {}) =>
     awaits &&
-    ((has('stalled') && /read|clone/.test(does)) || (has('large') && does === 'clone' && /node/.test(fetch)))
+    (does === 'peek' ||
+      (has('stalled') && /read|clone/.test(does)) ||
+      (has('large') && does === 'clone' && /node/.test(fetch)))
   const isTimed = limits.attemptTimeout || limits.maxTime < 60_000
   return Object.values(hooks).some(blocks) || (!isTimed && (blocks(until) || (readBody && has('stalled'))))
 }
@@ -68,6 +75,13 @@ function eventually(what, promise) {
 }
 
 const read = (response) => response.text().catch(() => 'failed')
+/** Reads one chunk of a clone, and cancels that. */
+async function peek(response) {
+  const reader = response.clone().body.getReader()
+  await reader.read()
+  await reader.cancel()
+}
+
 const responseIn = (value) => (value?.status ? value : (value?.response ?? value?.result))
 const indexOf = (response) => response.index ?? Number(response.headers.get('index'))
 
@@ -80,7 +94,10 @@ function makeHooks({ fetch, script, hooks }, reads) {
       // Under node-fetch 3, a second clone lacks what has arrived since the first.
       const isRepeat =
         fetch === 'node-fetch 3' && does === 'clone' && reads.some((each) => each.response === response)
-      if (does !== 'nothing' && response?.text && !response.bodyUsed && !isRepeat) {
+      if (does === 'peek') {
+        const peeking = response?.body?.getReader && peek(response).catch(() => {})
+        if (awaits) await peeking
+      } else if (does !== 'nothing' && response?.text && !response.bodyUsed && !isRepeat) {
         const text = read(does === 'clone' ? response.clone() : response)
         const entry = { name, response, index: indexOf(response), text, isHeld: name !== 'until' || !awaits }
         reads.push(entry)

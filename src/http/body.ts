@@ -10,13 +10,17 @@ const PROPERTIES = ['url', 'redirected', 'type', 'headers', 'status', 'statusTex
 
 /** Gives the response with all of its body in memory, and unread. */
 export async function download(response: Response): Promise<Response> {
-  return canRebuild(response) ? withBody(response, await response.arrayBuffer()) : response
+  if (!canRebuild(response)) return response
+  if (!mustStayOriginal(response)) return withBody(response, await response.arrayBuffer())
+  // Reading a clone leaves the whole body waiting in the original.
+  await response.clone().arrayBuffer()
+  return response
 }
 
 /** Gives the response with its body on the way into memory, which frees its connection and keeps it readable. */
 export function readAhead(response: Response): Response {
   const body: unknown = response.body
-  if (response.bodyUsed || !canRebuild(response)) return response
+  if (response.bodyUsed || !canRebuild(response) || mustStayOriginal(response)) return response
   // Asked for more than it has, a Node stream that is still being written gives nothing, and buffers that much.
   if (isNodeStream(body) && body.writableEnded === false) body.read(READ_AHEAD)
   const buffer = isWebStream(body) && buffered(body)
@@ -70,6 +74,15 @@ function canRebuild(response: Response): boolean {
   return isStream(response.body) && 'arrayBuffer' in response && response.constructor !== Object
 }
 
+/**
+ * Bun and Deno remember whether they have decoded a body. If so, they leave out its `Content-Encoding` when a handler
+ * serves the response on. A new Response cannot be told that, and would go out as plain bytes that claim to be gzip.
+ */
+function mustStayOriginal(response: Response): boolean {
+  const isNative = ('Bun' in globalThis || 'Deno' in globalThis) && response instanceof Response
+  return isNative && isWebStream(response.body) && response.headers.has('content-encoding')
+}
+
 /** Not by way of a clone: node-fetch's hold each other up, and aborting undici's can be an unhandled rejection. */
 function withBody(response: Response, body: BodyInit): Response {
   const Kind = classOf(response, 'Response')
@@ -83,8 +96,11 @@ function withBody(response: Response, body: BodyInit): Response {
 
 function disguise(copy: Response, original: Response): Response {
   const { clone } = copy
-  for (const name of PROPERTIES)
+  for (const name of PROPERTIES) {
+    // Bun lets a handler change the headers, and then serves the copy's own.
+    if (name === 'headers' && 'Bun' in globalThis) continue
     Object.defineProperty(copy, name, { value: original[name], configurable: true })
+  }
   return Object.defineProperty(copy, 'clone', {
     value: () => disguise(clone.call(copy), original),
     configurable: true,

@@ -1,6 +1,6 @@
 // node-fetch clones a response by piping its body into two new streams. It then reports an abort or a cut body on one
 // that has no listener, which ends the process, and never tells the other.
-import { isNodeStream } from './kinds.js'
+import { isNodeStream, type NodeStream } from './kinds.js'
 
 const cloned = /* @__PURE__ */ new WeakSet<Response>()
 
@@ -8,7 +8,7 @@ export function isCloned(response: Response): boolean {
   return cloned.has(response)
 }
 
-/** Makes an error fail all three streams, if this response has a Node stream and is ever cloned. */
+/** Makes a failure of the body reach every reader, if this response has a Node stream and is ever cloned. */
 export function guardClones(response: Response): void {
   const { clone } = response
   if (!clone || !isNodeStream(response.body)) return
@@ -17,17 +17,35 @@ export function guardClones(response: Response): void {
     const source: unknown = response.body
     const copy = clone.call(response)
     const streams = [source, response.body, copy.body].filter(isNodeStream)
-    const failAll = (error: unknown): void => {
-      // With this code Node ends a stream whose reader has left early, which is no harm to the others.
-      if (Object(error).code !== 'ABORT_ERR') for (const stream of streams) stream.destroy(error)
-    }
     // An error on the copy alone is its reader's doing.
     for (const stream of streams.filter((each: unknown) => each !== copy.body)) {
-      stream.on('error', failAll)
-      if (stream.errored) failAll(stream.errored)
+      const others = streams.filter((each) => each !== stream)
+      shareFailure(stream, others, stream === source)
     }
     cloned.add(response)
     return copy
   }
   Reflect.defineProperty(response, 'clone', { value: guardedClone, configurable: true, writable: true })
+}
+
+/** Fails `others` when `stream` fails, unless that is only because its reader has left. The source has no reader. */
+function shareFailure(stream: NodeStream, others: NodeStream[], isSource: boolean): void {
+  function onError(error: unknown): void {
+    if (isSource || !hasReaderLeft(error)) {
+      for (const each of [stream, ...others]) each.destroy(error)
+    } else {
+      // node-fetch 2 reports a later cut only by destroying this stream again, which would emit nothing.
+      stream.destroy = (later) => {
+        if (later && !hasReaderLeft(later)) for (const each of others) each.destroy(later)
+      }
+    }
+  }
+  stream.on('error', onError)
+  if (stream.errored) onError(stream.errored)
+}
+
+/** Whether Node has ended a stream because its reader broke out of a loop, or because what it was piped to closed. */
+function hasReaderLeft(error: unknown): boolean {
+  // node-fetch gives a cut body the second code too. Only Node's own errors show their code in their text.
+  return Object(error).code === 'ABORT_ERR' || String(error).startsWith('Error [ERR_STREAM_PREMATURE_CLOSE]')
 }

@@ -3,6 +3,7 @@ import { requestedWait } from '../headers/retry-after.js'
 import type { UntilError } from '../types/errors.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import { download, readAhead, release } from './body.js'
+import { isWebStream } from './kinds.js'
 import { guardClones } from './node-clones.js'
 import { followWhileReadable } from './signals.js'
 
@@ -38,6 +39,15 @@ export class Responses {
     this.pending = received
     if (this.readsBody) received.response = await download(response)
     return received.response
+  }
+
+  /**
+   * For an attempt that has been cut short, before its request is aborted. In the other order, Node 20 and 22 end the
+   * process if a clone of the response has been cancelled.
+   */
+  releasePending(): void {
+    const { pending } = this
+    if (pending && isWebStream(pending.response.body)) release(pending.response, pending.controller)
   }
 
   /** The call ends with the failure before an attempt that `isAbandoned`, and so with that failure's response. */

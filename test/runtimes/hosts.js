@@ -1,4 +1,6 @@
 // Each runtime, as a function that runs one of app/suites.js there: `({ t, app, origin }, suite) => results`.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { EdgeVM } from '@edge-runtime/vm'
 import { buildSync } from 'esbuild'
@@ -39,9 +41,22 @@ const inChromium =
     return page.evaluate(script, suite)
   }
 
-function bundle(app, options) {
-  const entryPoints = [join(app, 'edge.js')]
-  return buildSync({ entryPoints, bundle: true, write: false, ...options }).outputFiles[0].text
+/** Bundles a module that imports from `app`. */
+function bundle(app, contents, options) {
+  const stdin = { contents, resolveDir: app }
+  return buildSync({ stdin, bundle: true, write: false, ...options }).outputFiles[0].text
+}
+
+const EDGE = "export { default } from './edge.js'"
+const WORKERD_DATES = ['2024-09-23', '2026-12-01']
+
+/** Runs the module `source` in workerd until the test ends. */
+export function startWorkerd({ t, app }, source, more) {
+  const script = bundle(app, source, { format: 'esm' })
+  const options = { cf: false, host: '127.0.0.1', modules: true, script, ...more }
+  const workerd = new Miniflare(convertV4MiniflareOptions(options))
+  t.after(() => workerd.dispose())
+  return workerd
 }
 
 const asking = (host) => ({ method: 'POST', body: JSON.stringify(host) })
@@ -49,11 +64,7 @@ const asking = (host) => ({ method: 'POST', body: JSON.stringify(host) })
 const inWorkerd =
   (compatibilityDate) =>
   async ({ t, app, origin }, suite) => {
-    const script = bundle(app, { format: 'esm' })
-    const options = { cf: false, host: '127.0.0.1', modules: true, script, compatibilityDate }
-    const workerd = new Miniflare(convertV4MiniflareOptions(options))
-    t.after(() => workerd.dispose())
-    const response = await workerd.dispatchFetch(
+    const response = await startWorkerd({ t, app }, EDGE, { compatibilityDate }).dispatchFetch(
       origin,
       asking({ suite, origin, mayBlock: false, runtime: 'workerd' }),
     )
@@ -62,7 +73,7 @@ const inWorkerd =
   }
 
 async function inEdgeRuntime({ app, origin }, suite) {
-  const vm = new EdgeVM({ initialCode: bundle(app, { globalName: 'edge' }) })
+  const vm = new EdgeVM({ initialCode: bundle(app, EDGE, { globalName: 'edge' }) })
   const request = new Request(origin, asking({ suite, origin, mayBlock: true, runtime: 'edge' }))
   return JSON.parse(await (await vm.evaluate('edge.default').fetch(request)).text())
 }
@@ -83,7 +94,25 @@ export const hosts = {
         worker.postMessage(suite)
       }),
   ),
-  'workerd of 2024-09-23': inWorkerd('2024-09-23'),
-  'workerd of 2026-12-01': inWorkerd('2026-12-01'),
+  ...Object.fromEntries(WORKERD_DATES.map((date) => [`workerd of ${date}`, inWorkerd(date)])),
   "Next.js's edge runtime": inEdgeRuntime,
+}
+
+const proxyInProcess =
+  ([file, ...args]) =>
+  async ({ t, app }) => {
+    const options = { cwd: app, env: { ...process.env, ...quiet }, stdio: ['ignore', 'pipe', 'inherit'] }
+    const child = spawn(file, [...args, 'proxy.js'], options)
+    t.after(() => child.kill())
+    return `http://127.0.0.1:${Number(await once(child.stdout, 'data'))}/`
+  }
+
+const proxyInWorkerd = (compatibilityDate) => (context) =>
+  startWorkerd(context, "export { worker as default } from './proxy.js'", { compatibilityDate }).ready
+
+/** Each runtime that has a server of its own, as a function that starts app/proxy.js there: `({ t, app }) => url`. */
+export const proxies = {
+  Bun: proxyInProcess(commands.Bun),
+  Deno: proxyInProcess(commands.Deno),
+  ...Object.fromEntries(WORKERD_DATES.map((date) => [`workerd of ${date}`, proxyInWorkerd(date)])),
 }

@@ -8,10 +8,11 @@ import { assertJudged } from '../faults/judge.js'
 import { installPackage } from '../support/install.js'
 import { root, temporaryFolder } from '../support/real.js'
 import { checkTypes } from '../support/types.js'
-import { hosts, node, runIn, tool } from './hosts.js'
+import { hosts, node, proxies, runIn, tool } from './hosts.js'
 import { serveApp } from './server.js'
+import { checkServingOn } from './serving.js'
 
-const CHECKS = 22
+const CHECKS = 23
 
 test('the packed package', async (t) => {
   const app = temporaryFolder(t)
@@ -60,6 +61,12 @@ test('the packed package', async (t) => {
     )
   }
 
+  for (const [name, start] of Object.entries(proxies)) {
+    await t.test(`the response is served on by ${name}`, { timeout: 120_000 }, async (t) =>
+      checkServingOn(t, await start({ t, app })),
+    )
+  }
+
   await t.test("calls Hono's client, which is a Proxy", async () =>
     assert.deepEqual(JSON.parse(await runIn(app, node(24), 'hono.js', origin)), Array(4).fill('busy')),
   )
@@ -104,9 +111,14 @@ test('the packed package', async (t) => {
 })
 
 for (const major of [22, 24, 26]) {
-  test(`retryFetch does what fetch does on Node ${major}`, async () => {
-    const args = ['--import', 'tsx', '--test-reporter=tap', 'test/fetch-differential.test.js']
-    const output = await runIn(root, node(major), ...args).catch((error) => assert.fail(error.stdout))
-    assert.match(output, /^# pass \d{3}$/m)
-  })
+  const runTests = (file) =>
+    runIn(root, node(major), '--import', 'tsx', '--test-reporter=tap', file).catch((error) =>
+      assert.fail(error.stdout),
+    )
+
+  test(`retryFetch does what fetch does on Node ${major}`, async () =>
+    assert.match(await runTests('test/fetch-differential.test.js'), /^# pass \d{3}$/m))
+
+  test(`a clone that is left early does no harm on Node ${major}`, async () =>
+    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 7$/m))
 }

@@ -43,6 +43,9 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
   } = Object.assign({}, ...entries)
   const route = (...steps) => `${origin}/steps/${crypto.randomUUID()}/${steps.join('/')}`
   const quick = { interval: 1 }
+  /** Waits until the server has seen a route's requests closed, and gives their number. */
+  const closed = async (url) =>
+    (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json()
 
   const checks = {
     async 'waits and hooks'() {
@@ -183,10 +186,7 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
         retryFetch(url, null, { ...quick, retriesMax: 2, attemptTimeout: 500, until }),
       )
       same(error.code, 'ERR_ATTEMPT_TIMEOUT')
-      same(
-        await (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json(),
-        2,
-      )
+      same(await closed(url), 2)
     },
     async 'fetch gives the last 503 when maxTime passes, also to a BYOB reader'() {
       const read = async ({ body }) => {
@@ -209,9 +209,19 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
       controller.abort()
       // Chromium has one error for whatever fails a body that a script supplies.
       same((await reading).name, runtime === 'browser' ? 'TypeError' : 'AbortError')
+      same(await closed(url), 2)
+    },
+    async 'fetch stops a request after until has read part of a clone and cancelled it'() {
+      async function until(response) {
+        const reader = response.clone().body.getReader()
+        await reader.read()
+        await Promise.all([reader.cancel(), hang()])
+      }
+      const url = route('stall', 'stall')
+      const config = { ...quick, retriesMax: 2, attemptTimeout: 500, until }
       same(
-        await (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json(),
-        2,
+        [(await failure(retryFetch(url, null, config))).code, await closed(url)],
+        ['ERR_ATTEMPT_TIMEOUT', 2],
       )
     },
     async 'fetch aborts a body'() {
