@@ -5,7 +5,7 @@ import { isCloned } from './node-clones.js'
 /** The most bytes of a failed response that are read ahead. */
 const READ_AHEAD = 4_000_000
 
-/** What a new Response would lose, or may refuse. */
+/** Copied onto a new Response by hand, since its constructor drops some of these and may refuse others. */
 const PROPERTIES = ['url', 'redirected', 'type', 'headers', 'status', 'statusText', 'ok'] as const
 
 /** Gives the response with all of its body in memory, and unread. */
@@ -21,13 +21,16 @@ export async function download(response: Response): Promise<Response> {
 export function readAhead(response: Response): Response {
   const body: unknown = response.body
   if (response.bodyUsed || !canRebuild(response) || mustStayOriginal(response)) return response
-  // Asked for more than it has, a Node stream that is still being written gives nothing, and buffers that much.
+  // This consumes nothing. An unfinished Node stream that is asked for more than it has only enlarges its buffer.
   if (isNodeStream(body) && body.writableEnded === false) body.read(READ_AHEAD)
   const buffer = isWebStream(body) && buffered(body)
   return buffer ? withBody(response, buffer) : response
 }
 
-/** Made by hand: after a pipe there could be no BYOB reader, and workerd's `tee` hides that a body was cut. */
+/**
+ * A stream that reads ahead from `body`. It is made by hand, because a piped stream allows no BYOB reader, and workerd's
+ * `tee` hides that a body was cut.
+ */
 function buffered(body: ReadableStream<Uint8Array>): ReadableStream | undefined {
   let reader: ReadableStreamDefaultReader<Uint8Array>
   const source: UnderlyingByteSource = {
@@ -57,12 +60,12 @@ export function release(response: Response, controller: AbortController): void {
   const body: unknown = response.body
   if (!isNodeStream(body)) cancel(Object(body))
   else if (response.bodyUsed || body.readableFlowing != null) return
-  // A clone gets no further than the original has room for.
+  // The clone would stall once the original's buffer is full, so the original is drained.
   else if (isCloned(response)) body.resume()
   else controller.abort()
 }
 
-/** It fails, harmlessly, on a stream that is locked or broken. */
+/** Cancelling a locked or broken stream fails. That does no harm, and is ignored. */
 async function cancel(body: { cancel?(): unknown }): Promise<void> {
   try {
     await body.cancel?.()
@@ -83,7 +86,10 @@ function mustStayOriginal(response: Response): boolean {
   return isNative && isWebStream(response.body) && response.headers.has('content-encoding')
 }
 
-/** Not by way of a clone: node-fetch's hold each other up, and aborting undici's can be an unhandled rejection. */
+/**
+ * A new Response like this one, around `body`. A clone will not do in general: under node-fetch an unread original stalls
+ * its clone, and under undici an abort after a clone can be an unhandled rejection.
+ */
 function withBody(response: Response, body: BodyInit): Response {
   const Kind = classOf(response, 'Response')
   try {

@@ -17,7 +17,7 @@ export function addHooks(
   const { retryIf = mayPass, retryAfter, onRetry, maxTime = Infinity } = settings
 
   settings.retryIf = (error) => {
-    // A throw ends the call with no hook and no token.
+    // Throwing here ends the call at once. No hook runs, and the budget is not charged.
     if (isBadInput(error, request)) throw error
     return retryIf(error) as boolean
   }

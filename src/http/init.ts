@@ -22,7 +22,7 @@ const MEMBERS = [
   'agent',
 ]
 
-/** `fetch` takes what it needs when it is called, so callers are free to reuse headers and bodies. */
+/** Copies `init` with its headers and body. A caller may change them once the call has begun, as `fetch` allows. */
 export function copyInit(given: unknown): RequestInit & Record<string, unknown> {
   const init: RequestInit & Record<string, unknown> = {}
   if (given == null) return init

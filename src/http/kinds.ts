@@ -25,7 +25,7 @@ export function isStream(body: unknown): boolean {
   return isObject(body) && ('getReader' in body || 'pipe' in body || Symbol.asyncIterator in body)
 }
 
-/** The class that makes another like `value`: the global one if there is one and it fits, since a subclass may take other arguments. */
+/** The class that makes another like `value`. The global one is preferred, since a subclass may take other arguments. */
 export function classOf<Name extends 'Request' | 'Response'>(
   value: object,
   name: Name,

@@ -6,12 +6,15 @@ import type { PreparedRequest } from './request.js'
 export const LOOP_MESSAGE =
   'retryFetch is calling itself through fetch; pass the original fetch as config.fetch'
 
-/** One more than the redirects that `fetch` follows, all of which may lead to one URL. */
+/** A wrapper may follow as many redirects as `fetch` does, 20, and all may lead to one URL. Deeper than that is a loop. */
 const DEEPEST = 21
 
 /** The depth of the call whose `fetch` is on the stack. */
 let depthOnStack = 0
-/** A wrapper that awaits something first is off the stack, but passes on our signal, which tells of its call under this key. */
+/**
+ * A wrapper that awaits something first is no longer on the stack, but it still passes on our signal. So each signal
+ * carries the URL and the depth of its call, under this key.
+ */
 const CALL = /* @__PURE__ */ Symbol('call')
 
 type Marked = AbortSignal & { [CALL]?: { url: string; depth: number } }
@@ -23,7 +26,7 @@ export function guardNesting(
 ): Fetch {
   const fetch = given ?? globalThis.fetch
   const outerCall = (initSignal as Marked | undefined)?.[CALL]
-  // After an await, a response may have come between. A new URL or a `fetch` of its own shows that this call is meant.
+  // After an await, the wrapper may be making a real second request. A new URL, or a `fetch` of its own, shows that.
   const depthByRepeat = !given && outerCall?.url === url ? outerCall.depth : 0
   const depth = 1 + (depthOnStack || depthByRepeat)
   if (depth > DEEPEST) throw new TypeError(LOOP_MESSAGE)

@@ -1,5 +1,5 @@
-// node-fetch clones a response by piping its body into two new streams. It then reports an abort or a cut body on one
-// that has no listener, which ends the process, and never tells the other.
+// node-fetch clones a response by piping its body, the source, into two new streams: one for the original and one for the
+// copy. It reports an abort or a cut body only on the original's. That has no listener, so the process ends.
 import { isNodeStream, type NodeStream } from './kinds.js'
 
 const cloned = /* @__PURE__ */ new WeakSet<Response>()

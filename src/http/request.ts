@@ -34,7 +34,7 @@ export function prepareRequest(input: unknown, givenInit: unknown, settings: Fet
   return { url, repeatable, signals: [signal, request?.signal], ...sender }
 }
 
-/** `Headers` makes text of a key that is `undefined` or `null`. */
+/** Whether there is a real `Idempotency-Key`. `Headers` turns a missing value into the text "undefined" or "null". */
 function hasKey(headers: Headers | undefined): boolean {
   return !/^(undefined|null|"")?$/.test(headers?.get('idempotency-key') ?? '')
 }

@@ -15,7 +15,7 @@ interface Received {
 
 /** Holds a call's responses, and releases each body that the caller is not going to get. */
 export class Responses {
-  /** That of the attempt which is running. */
+  /** The response of the attempt that is running. */
   pending: Received | undefined
   /** The one that the call would end with now. */
   latest: Received | undefined
@@ -28,7 +28,7 @@ export class Responses {
     this.readsBody = readsBody
   }
 
-  /** Takes a response for the running attempt, unless its own has been cut short. */
+  /** Takes the response that an attempt got. If that attempt has been cut short meanwhile, releases it and throws. */
   async receive(response: Response, controller: AbortController): Promise<Response> {
     if (controller.signal.aborted) {
       release(response, controller)
@@ -50,7 +50,7 @@ export class Responses {
     if (pending && isWebStream(pending.response.body)) release(pending.response, pending.controller)
   }
 
-  /** The call ends with the failure before an attempt that `isAbandoned`, and so with that failure's response. */
+  /** Makes this attempt's response the latest. If the attempt was abandoned, the one before stays the latest instead. */
   endAttempt(isAbandoned: boolean): void {
     const { pending } = this
     this.pending = undefined
@@ -64,7 +64,7 @@ export class Responses {
     }
   }
 
-  /** The latest response, if `error` is our own, for its status or for `until`'s refusal of it. */
+  /** The latest response, if `error` is the one that we made for its status, or for `until`'s refusal of it. */
   behind(error: unknown): Response | undefined {
     const { code, response, result } = Object(error)
     const held = code === 'ERR_UNTIL' ? result : code === 'ERR_HTTP_STATUS' && response
@@ -80,7 +80,7 @@ export class Responses {
     else error.response = latest.response
   }
 
-  /** Leaves the latest response to the caller if its body is that of `given`, which may be another Response around it. */
+  /** If the caller gets the latest response's body, stops owning it. `given` may be a new Response around that body. */
   handOver(given: unknown, signals: AbortSignal[], owner: unknown): void {
     const { latest } = this
     const { body } = Object(given)

@@ -12,7 +12,7 @@ export interface Sender {
 const ANY_URL = 'http://localhost/'
 export const SCHEME = /^\s*[a-z][a-z\d+.-]*:/i
 
-/** Has the runtime judge, before `fetch` is called, what looks wrong at a glance. */
+/** If the URL or the body looks wrong at a glance, asks the runtime to check it before `fetch` is called. */
 export function refuseObviousMistakes(input: unknown, url: string, method: string, init: RequestInit): void {
   // A relative URL has no white space before its first slash.
   const isOddUrl = SCHEME.test(url) ? URL.canParse?.(url) === false : input == null || /^[^/?#]*\s/.test(url)
@@ -35,7 +35,7 @@ export function requestSender(
   repeatable: boolean,
 ): Sender {
   const Kind = classOf(request, 'Request')
-  // Any `init` resets these two, and there is always one here, for the signal.
+  // Passing any `init` resets a Request's referrer and its policy. We always pass one, so they are copied over.
   const init = {
     ...rest,
     referrer: rest.referrer ?? request.referrer,
@@ -57,11 +57,14 @@ export function requestSender(
     }
   }
 
-  /** Some runtimes add the body's type to the headers of `init`. They get to, before the body is read and has none. */
+  /**
+   * Some runtimes add the body's `content-type` to the headers of `init`. Once read into bytes, a body has no type. So
+   * this has the runtime merge the two first, and keeps the headers that result.
+   */
   function withTypedHeaders(): Request {
     const merged = build(request, undefined)
     allHeaders = new Headers(merged.headers)
-    // node-fetch has made a clone, which gets no further than the original has room for.
+    // node-fetch has just cloned the body. The clone would stall once the unread original's buffer is full.
     const original: unknown = request.body
     if (isNodeStream(original)) original.resume()
     return merged
@@ -69,9 +72,9 @@ export function requestSender(
 
   return {
     async send(fetch, signal) {
-      // Where a Request has no `body` to read, as in React Native, it has no stream either, and a clone is free.
+      // React Native's Request has no `body` to read. It holds no stream either, so a clone costs nothing.
       const source = mustKeepBody && request.body === undefined ? request.clone() : request
-      // Elsewhere each clone would tee the stream again, so memory would grow with the attempts.
+      // Elsewhere the body is read once. A clone for each attempt would tee the stream again, and memory would grow.
       if (mustKeepBody && isStream(request.body))
         reading ??= readWhole(headers ? withTypedHeaders() : request)
       const kept = reading && (await reading)

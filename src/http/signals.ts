@@ -27,7 +27,7 @@ let collected: FinalizationRegistry<WeakRef<() => void>> | undefined
  * Like `follow`, for as long as anything can still read `body`. The body holds the controller and the signals only
  * point to it, so a long-lived signal keeps nothing of a finished request.
  *
- * @param owner - Also kept alive: the signal of a Request goes deaf once that is collected.
+ * @param owner - Also kept alive, since a Request's signal no longer aborts once the Request has been collected.
  */
 export function followWhileReadable(
   body: object,
