@@ -77,6 +77,13 @@ for (const [name, fetch] of Object.entries({ 'node-fetch 3': nodeFetch, 'node-fe
     assert.equal(await ofClone, 'failed')
   })
 
+  test(`${name}: a clone of a body that has failed fails too`, async (t) => {
+    const { url } = await serve(t, stall)
+    const response = await retryFetch(url, null, { fetch })
+    await new Promise((resolve) => response.body.on('close', resolve).destroy(new Error('cut')))
+    await assert.rejects(response.clone().text(), /cut/)
+  })
+
   test(`${name}: a body that is cut fails both`, async (t) => {
     const { response, ofClone, upstream } = await begin(t)
     const ofOriginal = response.text().catch(() => 'failed')

@@ -5,6 +5,7 @@ import { AbortController } from 'abort-controller'
 import polyfill from 'whatwg-fetch'
 import { retryFetch } from '../src/fetch.ts'
 import { answer, endless, hideGlobal, inChild, serve } from './support/real.js'
+import { hang, onFakeTime } from './support/time.js'
 
 const quick = { interval: 0 }
 
@@ -143,3 +144,22 @@ test('a fetch may follow redirects by calling retryFetch again', async (t) => {
     assert.equal(await (await retryFetch(url, null, config)).text(), 'ok')
   }
 })
+
+// These only take the paths for Bun and Deno. test/runtimes/serving.js shows on the real ones why they are needed.
+for (const runtime of ['Bun', 'Deno']) {
+  test(`on ${runtime}, an encoded response stays the original, and any other is made anew`, async (t) => {
+    globalThis[runtime] = {}
+    t.after(() => delete globalThis[runtime])
+    for (const config of [{ readBody: true }, { maxTime: 60_000 }]) {
+      for (const headers of [{ 'Content-Encoding': 'gzip' }, {}]) {
+        const original = new Response('busy', { status: 503, headers })
+        const replies = [original]
+        const fetch = () => replies.shift() ?? hang()
+        const { value } = await onFakeTime(() =>
+          retryFetch('http://localhost/', null, { ...config, fetch, retriesMax: config.readBody ? 1 : 2 }),
+        )
+        assert.deepEqual([value === original, await value.text()], ['Content-Encoding' in headers, 'busy'])
+      }
+    }
+  })
+}
