@@ -159,11 +159,13 @@ test('the packed package', async (t) => {
   })
 
   await t.test('compiles and runs every example in the docs', async () => {
-    const examples = readExamples()
+    const examples = readExamples().filter(({ needsVitest }) => !needsVitest)
     assert.ok(examples.length > 20)
     mkdirSync(join(app, 'examples'))
     cpSync(join(root, 'test/examples/scope.ts'), join(app, 'examples/scope.ts'))
-    for (const { name, source } of examples) write(`examples/${name}.ts`, source)
+    // A whole program in JavaScript runs as it stands. All the rest is type-checked too.
+    for (const { name, language, code, source } of examples)
+      write(`examples/${name}.${code === source ? language : 'ts'}`, source)
     await compile({ module: 'nodenext', lib: ['es2022'], types: ['node'] }, { include: ['examples'] })
     for (const { name, prints } of examples) {
       const output = await run(process.execPath, `examples/${name}.js`)

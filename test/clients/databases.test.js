@@ -11,7 +11,7 @@ import pg from 'pg'
 import { createClient } from 'redis'
 import { retrySync } from '../../src/sync.ts'
 import { isTransient } from '../../src/transient.ts'
-import { temporaryFolder } from '../support/real.js'
+import { selfSigned, serveOn, temporaryFolder } from '../support/real.js'
 import { patient, WRITES, writeThroughCrash } from './crash.js'
 import { record } from './record.js'
 import { startPostgres, startRedis } from './servers.js'
@@ -146,6 +146,24 @@ test('ioredis', async (t) => {
     assert.deepEqual([wrong.error.message.split(' ')[0], wrong.retries], ['WRONGTYPE', []])
     const slow = await record(() => redis.blpop('empty', 0), { retriesMax: 2 })
     assert.deepEqual([slow.error.message, slow.retries.length], ['Command timed out', 1])
+  })
+
+  await t.test('two lasting failures are retried, as the manual says', async (t) => {
+    const ended = await newClient(t)
+    await Promise.all([ended.quit(), once(ended, 'end')])
+    const afterQuit = await record(() => ended.get('text'))
+    assert.deepEqual([afterQuit.error.message, afterQuit.retries.length], ['Connection is closed.', 2])
+
+    const { port } = new URL((await serveOn(t, await selfSigned(t), [ignore])).url)
+    const codes = new Set()
+    const untrusted = new Redis({ ...connection, ...ownRetriesOff, port, tls: {} })
+    untrusted.on('error', ({ code }) => codes.add(code))
+    t.after(() => untrusted.disconnect())
+    const { error, retries } = await record(() => untrusted.get('text'))
+    assert.deepEqual(
+      [[...codes], error.name, retries.length],
+      [['DEPTH_ZERO_SELF_SIGNED_CERT'], 'MaxRetriesPerRequestError', 2],
+    )
   })
 })
 

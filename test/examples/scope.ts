@@ -20,6 +20,7 @@ export {
   createBudget,
   db,
   delays,
+  env,
   fs,
   HttpError,
   isTransient,
@@ -76,6 +77,10 @@ const api = {
   async getOrder(_id: number): Promise<string> {
     throw new HttpError(calls++ ? 404 : 503)
   },
+  async getStock(_id: number) {
+    if (!calls++) throw new Error('status 429, retry in 1 s')
+    return 7
+  },
   async getProfile(token: string) {
     if (token !== 'fresh') throw new HttpError(401)
     return 'profile'
@@ -94,6 +99,12 @@ const api = {
 }
 
 const auth = { token: async () => 'stale', refresh: async () => 'fresh', newToken: async () => ++calls }
+
+/** test/runtimes runs this example on workerd itself. */
+const env = {
+  SERVICE: { fetch },
+  ROOMS: { idFromName: (name: string) => name, get: (_id: string) => ({ fetch }) },
+}
 
 /** One connection, which is in use at first. test/clients runs these examples on pg itself. */
 let free: Promise<unknown> | undefined

@@ -9,6 +9,7 @@ import { installPackage } from '../support/install.js'
 import { root, temporaryFolder } from '../support/real.js'
 import { checkTypes } from '../support/types.js'
 import { hosts, node, proxies, runIn, tool } from './hosts.js'
+import { checkVitestRecipes, checkWorkersRecipe } from './recipes.js'
 import { serveApp } from './server.js'
 import { checkServingOn } from './serving.js'
 
@@ -27,7 +28,7 @@ test('the packed package', async (t) => {
     platform: 'node',
     outfile: join(app, 'form-data.cjs'),
   })
-  for (const name of ['vitest', 'hono', 'jest-fetch-mock'])
+  for (const name of ['vitest', 'hono', 'jest-fetch-mock', 'msw'])
     symlinkSync(tool(name), join(app, 'node_modules', name))
   const origin = await serveApp(t, app)
 
@@ -105,6 +106,10 @@ test('the packed package', async (t) => {
     },
   )
 
+  await t.test("the manual's recipe for Workers", (t) => checkWorkersRecipe({ t, app }))
+
+  await t.test("the manual's examples for Vitest and msw", () => checkVitestRecipes(app))
+
   await t.test("Vitest's fake timers", async () =>
     assert.equal(await passedIn(tool('vitest/vitest.mjs'), 'run', '--reporter=json', 'vitest.spec.js'), 2),
   )
@@ -120,5 +125,5 @@ for (const major of [22, 24, 26]) {
     assert.match(await runTests('test/fetch-differential.test.js'), /^# pass \d{3}$/m))
 
   test(`a clone that is left early does no harm on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 7$/m))
+    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 9$/m))
 }
