@@ -143,6 +143,8 @@ test("an application's error is not taken for a client's that it resembles", () 
     { name: 'HttpError', status: 500, request, cause: new SyntaxError() },
     { status: 503, responseCode: 503, response: '503 Service Unavailable' },
     { responseCode: 503, response: '{}', cause: reset },
+    { responseCode: 408, response: 'Request Timeout' },
+    { responseCode: 429, response: '{}' },
     { responseCode: 421, response: '421 4.3.2 Service not available' },
     { responseCode: 450, response: '450-4.2.0 Greylisted' },
     { responseCode: 403, response: '403 4.7.0 TLS handshake failed', command: 'MAIL FROM' },

@@ -70,7 +70,23 @@ for (const [name, fetch] of Object.entries({ 'node-fetch 3': nodeFetch, 'node-fe
     assert.ok((await ofClone) === `start${rest}`)
   })
 
-  test(`${name}: a body that is cut after that still fails the clone`, async (t) => {
+  // node-fetch 2 does not close a connection when its body is destroyed.
+  for (const isCloneFirst of name.endsWith('3') ? [true, false] : []) {
+    test(`${name}: the connection closes once both have left, the clone ${isCloneFirst ? 'first' : 'last'}`, async (t) => {
+      const { url, requests } = await serve(t, stall)
+      const response = await retryFetch(url, null, { fetch })
+      const clone = response.clone()
+      const leaveClone = async () => {
+        for await (const _chunk of clone.body) break
+      }
+      if (isCloneFirst) await leaveClone()
+      await pipeToClientThatLeaves(t, response.body)
+      if (!isCloneFirst) await leaveClone()
+      await closed(requests[0])
+    })
+  }
+
+  test(`${name}: a body that is cut after the client has left still fails the clone`, async (t) => {
     const { response, ofClone, upstream } = await begin(t)
     await pipeToClientThatLeaves(t, response.body)
     upstream.destroy()

@@ -5,7 +5,7 @@ import { AbortController } from 'abort-controller'
 import polyfill from 'whatwg-fetch'
 import { retryFetch } from '../src/fetch.ts'
 import { answer, endless, hideGlobal, inChild, serve } from './support/real.js'
-import { hang, onFakeTime } from './support/time.js'
+import { fail, hang, onFakeTime } from './support/time.js'
 
 const quick = { interval: 0 }
 
@@ -163,3 +163,11 @@ for (const runtime of ['Bun', 'Deno']) {
     }
   })
 }
+
+test('a getter of init that throws fails the call only if fetch would read it', async () => {
+  const throwing = (name) => Object.defineProperty({ method: 'PUT' }, name, { get: fail, enumerable: true })
+  const fetch = async (_url, { method }) => new Response(method)
+  const send = (name) => retryFetch('http://localhost/', throwing(name), { fetch })
+  assert.equal(await (await send('isReloadNavigation')).text(), 'PUT')
+  await assert.rejects(send('headers'), /failed/)
+})

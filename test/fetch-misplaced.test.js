@@ -31,7 +31,7 @@ test("a wrapper's own options get none, nor does one that is unset or is in the 
   const output = await run(`
     await retryFetch(url, { onRetry() {}, onSuccess() {}, retry: 2, timeout: 5, interval: 5, fetch, next: {} })
     await retryFetch(url, { attemptTimeout: undefined, maxTime: null })
-    await retryFetch(url, { retriesMax: 5 }, { retriesMax: 5 })
+    await retryFetch(url, { retriesMax: '5', maxTime: '' }, { retriesMax: '5', maxTime: '' })
     console.log(sent.length)`)
   assert.equal(output, '3')
 })

@@ -34,11 +34,15 @@ const libraryPromise = () =>
     }
   }
 
+const borrowing = libraryPromise()
+Object.setPrototypeOf(borrowing.prototype, Promise.prototype)
+
 const promiseClasses = {
   'the native class': Promise,
   'a subclass': class extends Promise {},
   "another realm's class": runInNewContext('Promise'),
   'a class with resolve': Object.assign(libraryPromise(), { resolve() {} }),
+  'a class that borrows the prototype': borrowing,
   'a class named Promise': Object.defineProperty(libraryPromise(), 'name', { value: 'Promise' }),
 }
 

@@ -111,10 +111,12 @@ function judgeGrpc({ code, details, metadata, message }: Fields): Outlook {
 
 /** Of the replies that nodemailer passes on, 4yz are transient and 5yz permanent: RFC 5321, section 4.2.1. */
 function judgeSmtp({ responseCode, response, command }: Fields): Outlook {
-  if (typeof response !== 'string' || !(responseCode >= 400) || !response.startsWith(responseCode)) return
+  if (typeof response !== 'string' || !(responseCode >= 400)) return
+  // These two pass in HTTP as well.
+  if ([408, 429].includes(+responseCode)) return 'passes'
   // An HTTP body can begin with its status too, as "404 page not found" does. SMTP's usual codes are 421, and 450 and up.
   const isSmtp = command !== undefined || +responseCode === 421 || responseCode >= 450
-  if (isSmtp) return responseCode < 500 ? 'passes' : 'lasts'
+  if (isSmtp && response.startsWith(responseCode)) return responseCode < 500 ? 'passes' : 'lasts'
 }
 
 export const services: Knowledge = {

@@ -22,6 +22,6 @@ export function isThenable(value: unknown): boolean {
 /** Whether its class is one of promises, of any realm or library. A query object has a `then` too, which runs the query. */
 export function isPromise(value: unknown): boolean {
   const Kind = Object.getPrototypeOf(Object(value))?.constructor
-  // Q's class has no `resolve`, and a minified Bluebird's has another name.
-  return typeof Kind?.resolve === 'function' || Kind?.name === 'Promise'
+  // Each test has its case: p-cancelable passes only the first, a minified Bluebird the second, and Q the third.
+  return value instanceof Promise || typeof Kind?.resolve === 'function' || Kind?.name === 'Promise'
 }

@@ -28,7 +28,13 @@ export function copyInit(given: unknown): RequestInit & Record<string, unknown> 
   if (given == null) return init
   if (typeof given !== 'object') refuse('init', 'an object', given)
   const source = given as typeof init
-  for (const name in source) init[name] = source[name]
+  for (const name in source) {
+    try {
+      init[name] = source[name]
+    } catch {
+      // A getter that `fetch` never reads may throw, as on Hono's Request in Node. One of MEMBERS throws again below.
+    }
+  }
   for (const name of MEMBERS) if (name in source && !(name in init)) init[name] = source[name]
 
   const { headers, body } = init

@@ -6,10 +6,11 @@ export interface NodeStream {
   readableFlowing?: boolean | null
   writableEnded?: boolean
   errored?: unknown
+  destroyed?: boolean
   read(size: number): unknown
   resume(): void
   destroy(error: unknown): void
-  on(event: 'error', listener: (error: unknown) => void): void
+  on(event: 'error' | 'close', listener: (error: unknown) => void): void
 }
 
 export function isWebStream(body: unknown): body is ReadableStream<Uint8Array> {

@@ -20,7 +20,7 @@ let hasWarned = false
 export function warnOfMisplacedOption(init: Record<string, unknown>, settings: FetchSettings): void {
   if (hasWarned) return
   // An option that is in `config` as well has its effect.
-  const name = OUR_NAMES.find((each) => init[each] != null && init[each] !== settings[each])
+  const name = OUR_NAMES.find((each) => init[each] != null && !(each in settings))
   if (!name) return
   hasWarned = true
   console.warn(

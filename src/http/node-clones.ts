@@ -16,32 +16,39 @@ export function guardClones(response: Response): void {
   function guardedClone(): Response {
     const source: unknown = response.body
     const copy = clone.call(response)
-    const streams = [source, response.body, copy.body].filter(isNodeStream)
-    // An error on the copy alone is its reader's doing.
-    for (const stream of streams.filter((each: unknown) => each !== copy.body)) {
-      const others = streams.filter((each) => each !== stream)
-      shareFailure(stream, others, stream === source)
-    }
+    const original: unknown = response.body
+    // A mock's clone may share its stream, or have none.
+    if (isNodeStream(source) && isNodeStream(original) && isNodeStream(copy.body) && original !== copy.body)
+      shareFailures(source, original, copy.body)
     cloned.add(response)
     return copy
   }
   Reflect.defineProperty(response, 'clone', { value: guardedClone, configurable: true, writable: true })
 }
 
-/** Fails `others` when `stream` fails, unless that is only because its reader has left. The source has no reader. */
-function shareFailure(stream: NodeStream, others: NodeStream[], isSource: boolean): void {
-  function onError(error: unknown): void {
-    if (isSource || !hasReaderLeft(error)) {
-      for (const each of [stream, ...others]) each.destroy(error)
-    } else {
-      // node-fetch 2 reports a later cut only by destroying this stream again, which would emit nothing.
-      stream.destroy = (later) => {
-        if (later && !hasReaderLeft(later)) for (const each of others) each.destroy(later)
-      }
-    }
+/** An error on the copy alone is its reader's doing, and is not shared. */
+function shareFailures(source: NodeStream, original: NodeStream, copy: NodeStream): void {
+  function failAll(error: unknown): void {
+    for (const stream of [source, original, copy]) stream.destroy(error)
   }
-  stream.on('error', onError)
-  if (stream.errored) onError(stream.errored)
+
+  function leaveToCopy(reason: unknown): void {
+    // node-fetch 2 reports a later cut only by destroying the original again, which would emit nothing.
+    original.destroy = (error) => {
+      if (error && !hasReaderLeft(error)) copy.destroy(error)
+    }
+    // Once the copy has gone too, nobody needs the connection.
+    if (copy.destroyed) source.destroy(reason)
+    else copy.on('close', () => source.destroy(reason))
+  }
+
+  onFailure(source, failAll)
+  onFailure(original, (error) => (hasReaderLeft(error) ? leaveToCopy(error) : failAll(error)))
+}
+
+function onFailure(stream: NodeStream, listener: (error: unknown) => void): void {
+  stream.on('error', listener)
+  if (stream.errored) listener(stream.errored)
 }
 
 /** Whether Node has ended a stream because its reader broke out of a loop, or because what it was piped to closed. */

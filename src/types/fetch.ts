@@ -5,11 +5,13 @@ import type { Unset } from './values.js'
 type AnyFetch = (input: any, init: any) => Promise<any>
 
 /**
- * `Library`, if it takes a URL and gives something with a status. `Extract` changes no known type. It lets generic code,
- * where `Library` is not known, treat this as a `fetch`.
+ * `Library`, if it takes a URL and gives something with a status. The second test is for generic code, where `Library` is
+ * not known. Both of its answers are an `AnyFetch`, so such code can call this type and pass it on.
  */
 type LibraryFetch<Library> = Library extends (url: string, init: never) => Promise<{ status: number }>
-  ? Extract<Library, AnyFetch>
+  ? Library extends AnyFetch
+    ? Library
+    : AnyFetch
   : never
 
 /**

@@ -4,6 +4,7 @@ import { test } from 'node:test'
 import { promisify } from 'node:util'
 import Bluebird from 'bluebird'
 import knex from 'knex'
+import PCancelable from 'p-cancelable'
 import Q from 'q'
 import retry from '../../src/index.ts'
 import { retrySync } from '../../src/sync.ts'
@@ -72,6 +73,7 @@ const libraries = {
   Bluebird,
   'a minified Bluebird': (await import('bluebird/js/browser/bluebird.min.js')).default,
   Q,
+  'p-cancelable': { reject: (error) => new PCancelable((_resolve, reject) => reject(error)) },
 }
 
 for (const [name, library] of Object.entries(libraries)) {

@@ -125,5 +125,5 @@ for (const major of [22, 24, 26]) {
     assert.match(await runTests('test/fetch-differential.test.js'), /^# pass \d{3}$/m))
 
   test(`a clone that is left early does no harm on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 9$/m))
+    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 11$/m))
 }

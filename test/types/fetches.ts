@@ -42,3 +42,6 @@ exactly<Response>()(await mine('/', null, { fetch: undiciFetch }))
 exactly<number | undefined>()((await named.fetch?.('/', {}))?.status)
 // @ts-expect-error what a fetch gives needs a status
 retryFetch('/', null, { fetch: async () => 'text' })
+export const loosest: FetchConfig<never, (url: string, init: never) => Promise<{ status: number }>> = {
+  fetch: nodeFetch,
+}
