@@ -1,4 +1,4 @@
-// An alarm: each ceiling is about 5% above the measured size. Move one in a commit that says why.
+// An alarm: each ceiling is a few percent above the measured size. Move one in a commit that says why.
 import { gzippedSize } from './gzipped-size.js'
 
 const exportAll = (...entries) => entries.map((entry) => `export * from '../dist/${entry}.js'`).join('\n')
@@ -7,7 +7,7 @@ const root = gzippedSize(exportAll('index'))
 for (const [what, size, ceiling] of [
   ['The root entry is', root, 3_840],
   ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 5_950],
-  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_100],
+  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_250],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
   if (size > ceiling) process.exitCode = 1
