@@ -163,9 +163,7 @@ test('the packed package', async (t) => {
     assert.ok(examples.length > 20)
     mkdirSync(join(app, 'examples'))
     cpSync(join(root, 'test/examples/scope.ts'), join(app, 'examples/scope.ts'))
-    // A whole program in JavaScript runs as it stands. All the rest is type-checked too.
-    for (const { name, language, code, source } of examples)
-      write(`examples/${name}.${code === source ? language : 'ts'}`, source)
+    for (const { name, source } of examples) write(`examples/${name}.ts`, source)
     await compile({ module: 'nodenext', lib: ['es2022'], types: ['node'] }, { include: ['examples'] })
     for (const { name, prints } of examples) {
       const output = await run(process.execPath, `examples/${name}.js`)

@@ -18,10 +18,9 @@ export function readExamples() {
     [
       ...read(path)
         .replace(/^ \* ?/gm, '')
-        .matchAll(/^```([jt]s)\n(.*?)^```/gms),
-    ].map(([, language, code], index) => ({
+        .matchAll(/^```[jt]s\n(.*?)^```/gms),
+    ].map(([, code], index) => ({
       name: `${path.replace(/\W/g, '-')}-${index + 1}`,
-      language,
       code,
       needsVitest: code.includes("from 'vitest'"),
       source: code.startsWith('import ') ? code : `import {${names}} from './scope.js'\n${code}`,
