@@ -7,12 +7,11 @@ import { describe, test } from 'node:test'
 import nodeFetch, { Request as NodeRequest } from 'node-fetch'
 import undici from 'undici'
 import { retryFetch } from '../src/fetch.ts'
-import { answer, closed, cut, endless, serve, silence } from './support/real.js'
+import { answer, closed, cut, endless, serve, silence, stall } from './support/real.js'
 
 const quick = { interval: 0 }
 const page = 'x'.repeat(300_000)
 const ok = answer(200, 'ok')
-const stall = (_request, response) => response.write('start')
 
 /** Each `fetch`, and an `init` that allows it a single connection. */
 const clients = {

@@ -7,17 +7,8 @@ import { test } from 'node:test'
 import nodeFetch from 'node-fetch'
 import nodeFetch2 from 'node-fetch2'
 import { retryFetch } from '../src/fetch.ts'
-import { answer, closed, serve } from './support/real.js'
+import { answer, closed, peek, serve, stall } from './support/real.js'
 import { hang } from './support/time.js'
-
-const stall = (_request, response) => response.write('start')
-
-/** Reads one chunk of a clone, and cancels that. The cancel settles only once the original has ended too. */
-async function peek(response) {
-  const reader = response.clone().body.getReader()
-  await reader.read()
-  reader.cancel().catch(() => {})
-}
 
 // In Node 20 and 22, a plain abort after a peek is an unhandled rejection, which would fail this test.
 test('until may read one chunk of a clone and cancel it, and then meet any limit', async (t) => {

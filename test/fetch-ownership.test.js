@@ -7,7 +7,7 @@ import nodeFetch from 'node-fetch'
 import nodeFetch2 from 'node-fetch2'
 import undici from 'undici'
 import { retryFetch } from '../src/fetch.ts'
-import { serve } from './support/real.js'
+import { peek, serve } from './support/real.js'
 
 const fetches = { global: fetch, undici: undici.fetch, 'node-fetch 3': nodeFetch, 'node-fetch 2': nodeFetch2 }
 /** The bodies that end. The large one is more than is read ahead. */
@@ -75,13 +75,6 @@ function eventually(what, promise) {
 }
 
 const read = (response) => response.text().catch(() => 'failed')
-/** Reads one chunk of a clone, and cancels that. */
-async function peek(response) {
-  const reader = response.clone().body.getReader()
-  await reader.read()
-  await reader.cancel()
-}
-
 const responseIn = (value) => (value?.status ? value : (value?.response ?? value?.result))
 const indexOf = (response) => response.index ?? Number(response.headers.get('index'))
 

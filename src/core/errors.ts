@@ -1,10 +1,10 @@
 import type { UntilError } from '../types/errors.js'
-import { isPromise } from './values.js'
+import { isObject, isPromise } from './values.js'
 
 /** Throws the error for bad input, which gives the name, the rule and the value. */
 export function refuse(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
   // An object's own toString may be missing, or throw.
-  const shown = Object(value) === value ? {}.toString.call(value) : `${typeof value} ${String(value)}`
+  const shown = isObject(value) ? {}.toString.call(value) : `${typeof value} ${String(value)}`
   throw new TypeError(`${name} must be ${rule}; got ${shown}`, options)
 }
 

@@ -69,6 +69,7 @@ export const closed = ({ socket }) =>
 
 export const reset = (request) => request.socket.resetAndDestroy()
 export const silence = () => {}
+export const stall = (_request, response) => response.write('start')
 export const answer = (status, body, headers) => (_request, response) =>
   response.writeHead(status, headers).end(body)
 
@@ -80,6 +81,13 @@ export const endless = (status) => (_request, response) => {
   response.writeHead(status).write('start')
   const timer = setInterval(() => response.write('more'), 5)
   response.on('close', () => clearInterval(timer))
+}
+
+/** Reads one chunk of a clone, and cancels that. It settles only once the original has ended too. */
+export async function peek(response) {
+  const reader = response.clone().body.getReader()
+  await reader.read()
+  await reader.cancel()
 }
 
 /** Runs a module in a process of its own, with `retry` imported. Rejects unless that exits by itself, with 0. */
