@@ -54,6 +54,39 @@ test('the rename outlasts a refusal, and not a missing file', async (t) => {
   assert.deepEqual([(await run()).code, rename.mock.callCount()], ['ENOENT', 4])
 })
 
+test('an error with retryable: false stops an outer call too', async (t) => {
+  const api = { findOrder: t.mock.fn() }
+  const nested = (fn) => retry(() => retry(fn))
+  await runRecipe('no such order', { retry: nested, api, console: { log() {} } })
+  assert.equal(api.findOrder.mock.callCount(), 1)
+})
+
+test('a retryIf overrides the mark, unless it keeps both', async (t) => {
+  class HttpError extends Error {}
+  async function callsFor(fields, run) {
+    const getUser = t.mock.fn(() => Promise.reject(Object.assign(new HttpError(), fields)))
+    await run(getUser)
+    return getUser.mock.callCount()
+  }
+  const recipe = (getUser) => runRecipe('retryable !== false', { retry, HttpError, api: { getUser } })
+  const plain = (getUser) => retry(getUser, { retryIf: ({ status }) => status >= 500, fallback() {} })
+  const marked = { status: 503, retryable: false }
+  assert.deepEqual(
+    [
+      await callsFor(marked, plain),
+      await callsFor(marked, recipe),
+      await callsFor({ status: 503 }, recipe),
+      await callsFor({ status: 404 }, recipe),
+    ],
+    [3, 1, 3, 1],
+  )
+})
+
+test('an abort from inside fn is no way to stop: the call can resolve', async () => {
+  const controller = new AbortController()
+  assert.equal(await retry(() => controller.abort() ?? 'resolved', { signal: controller.signal }), 'resolved')
+})
+
 test('a mock that gives one Response again and again loses its body', async () => {
   const busy = new Response('busy', { status: 503 })
   const response = await retryFetch('http://localhost/', null, { fetch: async () => busy, interval: 0 })

@@ -77,6 +77,7 @@ const api = {
   async getOrder(_id: number): Promise<string> {
     throw new HttpError(calls++ ? 404 : 503)
   },
+  findOrder: async (_id: number): Promise<string | undefined> => undefined,
   async getStock(_id: number) {
     if (!calls++) throw new Error('status 429, retry in 1 s')
     return 7
