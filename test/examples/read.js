@@ -10,7 +10,8 @@ const filesIn = (folder, ending) =>
 
 /**
  * Every code example in the README, the docs and the entries' doc comments, as a module. One with no import of its own
- * is a fragment, and is given scope.ts. `prints` holds the lines that its `// →` comments promise.
+ * is a fragment, and is given scope.ts. `prints` holds the lines that its `// →` comments promise. Blocks marked `javascript` or
+ * `typescript` need another retry library, and are left to test/migrating.
  */
 export function readExamples() {
   const names = read('test/examples/scope.ts').match(/^export \{([^}]+)\}/m)[1]
