@@ -1,5 +1,6 @@
 import { onAbort } from './core/abort.js'
 import { readCall } from './core/call.js'
+import { errorsToKeep } from './core/decide.js'
 import { run } from './core/loop.js'
 import { setRemoteWaits } from './core/remote.js'
 import { addHooks } from './http/hooks.js'
@@ -64,6 +65,7 @@ export async function retryFetch<Fallback = never, Library = never>(
   if (signal) settings.signal = signal
   if (!request.repeatable) settings.retriesMax = 1
   setRemoteWaits(settings)
+  call.errorsKept = errorsToKeep(settings)
   addHooks(settings, request, responses, statuses)
 
   try {

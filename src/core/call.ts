@@ -24,6 +24,8 @@ export interface Call {
   startedAt?: number
   /** The latest failures, kept only if `startedAt` is, since an outage leaves many calls waiting. */
   errors?: unknown[]
+  /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
+  errorsKept?: number
   /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
   afterAttempt?: (isAbandoned: boolean) => void
 }

@@ -1,6 +1,7 @@
 // The decisions of docs/life-of-a-call.md, which the async and the blocking loop share. Each returns the reason to
 // give up, or nothing to go on.
 import type { GiveUpReason } from '../types/info.js'
+import type { Settings } from '../types/settings.js'
 import { computeDelay, withDefaults, withJitter } from './backoff.js'
 import { type Call, duration } from './call.js'
 import { refuseResult } from './errors.js'
@@ -17,7 +18,10 @@ export interface Failure {
 
 export type Outcome = { result: unknown } | Failure
 
-const ERRORS_KEPT = 100
+/** Only `onGiveUp` and `fallback` can read more than the last failure, and a failure may hold a large result. */
+export function errorsToKeep({ onGiveUp, fallback }: Settings): number {
+  return (onGiveUp ?? fallback) ? 100 : 1
+}
 
 /** An attempt that was cut short for the whole call's sake has neither succeeded nor failed. */
 export function isAbandoned(outcome: Outcome): boolean {
@@ -34,8 +38,8 @@ export function judgeLimits(call: Call, delay = 0): Verdict {
 
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
 export function judgeFailure(call: Call, failure: Failure): Verdict {
-  const { errors } = call
-  if (errors && !isAbandoned(failure) && errors.push(failure.error) > ERRORS_KEPT) errors.shift()
+  const { errors, errorsKept = errorsToKeep(call.settings) } = call
+  if (errors && !isAbandoned(failure) && errors.push(failure.error) > errorsKept) errors.shift()
   const reason = judgeLimits(call) ?? planRetry(call, failure)
   // A function of the user's may itself have aborted the call, or used up its time.
   return judgeLimits(call) ?? reason
