@@ -1,10 +1,15 @@
 import type { AttemptInfo } from './info.js'
 import type { Unset } from './values.js'
 
-/** What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. */
-export type Outcome<Result, Fallback, Narrowed> = [NoInfer<Narrowed>] extends [never]
-  ? Result | Awaited<NoInfer<Fallback>>
-  : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
+/**
+ * What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. Looking it up in an object
+ * leaves the type without a name, so a generic helper's declaration file spells it out and need not import it.
+ */
+export type Outcome<Result, Fallback, Narrowed> = {
+  unnamed: [NoInfer<Narrowed>] extends [never]
+    ? Result | Awaited<NoInfer<Fallback>>
+    : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
+}['unnamed']
 
 /** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
 export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
@@ -30,12 +35,10 @@ export type SyncArguments<Params extends readonly unknown[]> =
 /** An error-first callback. */
 export type Callback<Values extends unknown[]> = (error?: unknown, ...values: Values) => void
 
-/** What `isCb` makes of a callback's values. */
-export type Delivered<Values extends unknown[], Mode> = Mode extends 'all'
-  ? Values
-  : Values extends []
-    ? undefined
-    : Awaited<Values[0]>
+/** What `isCb` makes of a callback's values. It is left without a name, as `Outcome` is. */
+export type Delivered<Values extends unknown[], Mode> = {
+  unnamed: Mode extends 'all' ? Values : Values extends [] ? undefined : Awaited<Values[0]>
+}['unnamed']
 
 /**
  * Every overload of `Fn` as `[parameters, result]`, first to last. TypeScript infers from the last overload

@@ -10,6 +10,15 @@ export type AnyFunction = (...args: never) => unknown
 export type Typed<Fn> = 0 extends 1 & Fn ? never : Fn
 
 /**
+ * Nothing has this type. A config that stands where `args` must is compared with it, so that TypeScript blames no valid
+ * option, and quotes the sentence.
+ */
+interface MissingArgs extends Omit<RetryConfig<never, unknown>, 'isCb'> {
+  isCb?: unknown
+  'fn has a parameter, but was given no args': never
+}
+
+/**
  * What is expected in second place, by the kind of value `Given` there: an error against a union of all kinds would
  * speak of the wrong one. The last branch is never taken, and lets TypeScript infer `Given`.
  */
@@ -20,7 +29,7 @@ type Expected<Given, Params, Made, Config> = [Given] extends [AnyFunction]
     : [Given] extends [unknown]
       ? [] extends Params
         ? Config
-        : Params
+        : Params | MissingArgs
       : Given
 
 type ParamsFor<Fn, Mode = false> = Readonly<ArgumentsOf<Fn, Mode>>

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { helpers, user } from '../types/helpers.js'
 import { declarations, mistakes } from '../types/mistakes.js'
 import { exec, root } from './real.js'
 
@@ -46,6 +47,27 @@ export async function checkTypes(t, app, typescript) {
       assert.equal(await compileIn(app, typescript, options, { files: ['types/fetches.ts'] }), '')
     }
   })
+
+  await t.test(
+    `writes declarations for generic helpers on ${version}, whichever entry is loaded`,
+    async () => {
+      const options = { module: 'nodenext', lib: ['es2022', 'dom'], skipLibCheck: true }
+      const emit = {
+        ...options,
+        declaration: true,
+        emitDeclarationOnly: true,
+        rootDir: '.',
+        outDir: 'declared',
+      }
+      for (const [entry, code] of Object.entries(helpers)) {
+        const files = ['mts', 'cts'].map((ending) => `helper-${entry}.${ending}`)
+        for (const file of files) writeFileSync(join(app, file), code)
+        assert.equal(await compileIn(app, typescript, emit, { files }), '')
+      }
+      writeFileSync(join(app, 'user.ts'), user)
+      assert.equal(await compileIn(app, typescript, { ...options, noEmit: true }, { files: ['user.ts'] }), '')
+    },
+  )
 
   await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {
     writeFileSync(join(app, 'mistakes.ts'), [...Object.keys(mistakes), declarations].join('\n'))

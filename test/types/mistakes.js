@@ -12,6 +12,7 @@ export const declarations = `
 const retries = /'retries' does not exist/
 const stringForNumber = /'string' is not assignable to type 'number'/
 const loosely = (call) => `{ const c = { interval: 100, jitter: 'full' }; ${call} }`
+const noArgs = /fn has a parameter, but was given no args/
 const jitter = /property 'jitter'/
 
 /** Code that must not compile, and what its error must say. */
@@ -28,6 +29,12 @@ export const mistakes = {
   "retry(getUser, ['1'], { interval: 5 })": stringForNumber,
   "retry(getUser, () => ['1'])": stringForNumber,
   "retry(getUser, [1], { interval: '5' })": stringForNumber,
+  'retry(async (bail) => 1, { retriesMax: 3 })': noArgs,
+  'retry(getUser, { retriesMax: 3, onRetry: ({ delay }) => delay })': noArgs,
+  'retrySync(Math.abs, { retriesMax: 3 })': noArgs,
+  'retry(getUser, { retries: 5 })': retries,
+  'retry((done: (error: unknown) => void) => done(null), { isCb: true, retries: 5 })': retries,
+  "retry((each: (n: number) => void, n: number) => each(n), [(n) => n, '1'])": stringForNumber,
   'retry(getUser)': /too few arguments/,
   'retry(getUser, [])': /0 element\(s\) but target requires 1/,
   'retry(getUser, [1, 2])': /2 element\(s\) but target allows only 1/,

@@ -217,3 +217,10 @@ exactly<Job>()(await retry(poll, untyped))
 exactly<number>()(await retry(first, [[1, 2]]))
 exactly<unknown[]>()(await retry(pick, [[1, 2], 1]))
 exactly<number[]>()(await retry(() => pick([1, 2], 1)))
+
+// The limit that docs/limits.md states, and the recipe's way round it
+export const waitFor = <T>(fn: () => Promise<T | undefined>) =>
+  retry(fn, { until: (value) => value !== undefined }) as Promise<T>
+export const withoutCast = <T>(fn: () => Promise<T | undefined>): Promise<T> =>
+  // @ts-expect-error until does not narrow a type parameter
+  retry(fn, { until: (value) => value !== undefined })
