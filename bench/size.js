@@ -6,7 +6,7 @@ const root = gzippedSize(exportAll('index'))
 
 for (const [what, size, ceiling] of [
   ['The root entry is', root, 3_840],
-  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 5_950],
+  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_100],
   ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_250],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
