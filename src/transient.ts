@@ -5,6 +5,7 @@ import { services } from './clients/services.js'
 import { findWait } from './clients/waits.js'
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
+import { checkNoArgs } from './core/no-args.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
 import { retryOptionsBut, retryRules } from './core/rules.js'
 import type { Outcome, Returned } from './types/inference.js'
@@ -52,19 +53,21 @@ export function retryAfterMs(error: unknown): number | undefined {
  * const user = await retryTransient(({ signal }) => api.getUser(42, { signal }), { attemptTimeout: 30_000 })
  * ```
  */
-export async function retryTransient<Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
+export function retryTransient<Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
   fn: (attempt: AttemptInfo) => Returned<Result>,
   config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
-): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>> {
+): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+export async function retryTransient(fn: unknown, config?: unknown, ...ignored: unknown[]): Promise<unknown> {
+  checkNoArgs('retryTransient', config, ignored[0])
   const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config, transientRules)
   const { settings } = call
   setRemoteWaits(settings)
   settings.retryIf ??= isTransient
   settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
-  return run(call) as Promise<never>
+  return run(call)
 }
 
 function transientRules(name: string, value: unknown): true | string {
   if (name === 'isCb') return value === false || 'left out of retryTransient'
-  return retryRules(name, value, () => retryOptionsBut('isCb'))
+  return retryRules(name, value, () => retryOptionsBut('isCb'), '')
 }

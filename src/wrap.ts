@@ -1,5 +1,6 @@
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
+import { checkNoArgs } from './core/no-args.js'
 import type { WithRetry } from './types/wrap.js'
 
 export type { WithRetry }
@@ -14,7 +15,8 @@ export type { WithRetry }
  * await getUser(42)
  * ```
  */
-export const withRetry = ((fn: unknown, config?: unknown): unknown => {
+export const withRetry = ((fn: unknown, config?: unknown, ...ignored: unknown[]): unknown => {
+  checkNoArgs('withRetry', config, ignored[0])
   const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
     const call = readCall((...list: unknown[]) => Reflect.apply(checked.fn, this, list), args, undefined)

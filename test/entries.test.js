@@ -38,6 +38,20 @@ test("the message for an unknown option lists that entry's options, and no other
   assert.deepEqual(await optionsOf(createBudget), ['maxTokens', 'tokenRatio'])
 })
 
+test('the message for retries says how retriesMax counts, and warns of no wait where that is true', async () => {
+  const adviceOf = async (start) => {
+    const { message } = await (async () => start({ retries: 3 }))().catch((error) => error)
+    return /^retries is not a known option; the options are [\w, ]+(.*)/.exec(message)[1]
+  }
+  const counts = '. retriesMax counts the first call'
+  const noWait = `${counts}, and there is no wait without interval`
+  for (const [name, entry] of Object.entries(entries)) {
+    const expected = ['retryTransient', 'retryFetch'].includes(name) ? counts : noWait
+    assert.equal(await adviceOf((config) => entry(fail, config)), expected, name)
+  }
+  assert.deepEqual([await adviceOf(delays), await adviceOf(createBudget)], [noWait, ''])
+})
+
 test("a user's function is only called, so it may be a Proxy", async () => {
   const reads = []
   const watched = (fn) => new Proxy(fn, { get: (_fn, key) => () => reads.push(key) })

@@ -15,8 +15,8 @@ export function refuseResult(name: string, rule: string, value: unknown, options
   return refuse(`${name} result`, rule, value, options)
 }
 
-export function refuseOption(name: string, options: readonly string[]): never {
-  throw new TypeError(`${name} is not a known option; the options are ${options.join(', ')}`)
+export function refuseOption(name: string, options: readonly string[], advice = ''): never {
+  throw new TypeError(`${name} is not a known option; the options are ${options.join(', ')}${advice}`)
 }
 
 export function untilError(result: unknown): UntilError {

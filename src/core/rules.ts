@@ -39,10 +39,15 @@ export function retryOptionsBut(...leftOut: string[]): Listed[] {
   return OPTIONS.filter((name) => !leftOut.includes(name))
 }
 
-// `listOptions` gives the entry's options, for the message about an unknown one.
+// The last two parameters fit the message about an unknown option to the entry.
 // Switches, because with a table a call that has a config takes half as long again. The common options stand
 // apart, so that their function is small enough for V8 to inline.
-export function retryRules(name: string, value: unknown, listOptions?: () => string[]): true | string {
+export function retryRules(
+  name: string,
+  value: unknown,
+  listOptions?: () => string[],
+  aboutWaits = ', and there is no wait without interval',
+): true | string {
   switch (name) {
     case 'retriesMax':
       return (isAmount(value) && Math.floor(value) === value) || 'a whole number >= 0'
@@ -55,7 +60,9 @@ export function retryRules(name: string, value: unknown, listOptions?: () => str
     case 'attemptTimeout':
       return isAmount(value) || 'a number >= 0, in ms'
   }
-  return otherRules(name, value) ?? refuseOption(name, listOptions?.() ?? OPTIONS)
+  // Most other libraries have `retries`, and renaming it is not enough.
+  const advice = name === 'retries' ? `. retriesMax counts the first call${aboutWaits}` : ''
+  return otherRules(name, value) ?? refuseOption(name, listOptions?.() ?? OPTIONS, advice)
 }
 
 function otherRules(name: string, value: unknown): true | string | undefined {

@@ -35,6 +35,6 @@ export function fetchRules(name: string, value: unknown): true | string {
     case 'isCb':
       return value === false || 'left out of retryFetch'
     default:
-      return retryRules(name, value, fetchOptions)
+      return retryRules(name, value, fetchOptions, '')
   }
 }
