@@ -149,12 +149,16 @@ test("an application's error is not taken for a client's that it resembles", () 
     { responseCode: 450, response: '450-4.2.0 Greylisted' },
     { responseCode: 403, response: '403 4.7.0 TLS handshake failed', command: 'MAIL FROM' },
     { code: 'CONNECTION_CLOSED', errno: 'CONNECTION_CLOSED' },
+    { code: 'CONNECTION_CLOSED', message: 'write CONNECTION_CLOSED 127.0.0.1:5432' },
   ])
   assertVerdicts(false, [
     { responseCode: 404, response: '{}' },
     { responseCode: 451, response: '{}' },
     { responseCode: 404, response: '404 page not found' },
     { code: 'CONNECTION_CLOSED' },
+    { code: 'CONNECTION_CLOSED', message: 'CONNECTION_CLOSED' },
+    { code: 'CONNECTION_ENDED', message: 'write CONNECTION_ENDED 127.0.0.1:5432' },
+    { message: 'no such user: write CONNECTION_CLOSED' },
   ])
 })
 

@@ -104,6 +104,8 @@ const PASSING_MESSAGES: List = [
   'Query read timeout',
   'timeout expired',
   'timeout exceeded when trying to connect',
+  // postgres.js, src/errors.js, where a wrapper has dropped the `errno`
+  'write CONNECTION_CLOSED',
   // Redis's replies, which begin with their code
   /^(LOADING|TRYAGAIN|MASTERDOWN|CLUSTERDOWN) /,
   /^BUSY \w+ is busy running /,

@@ -2,8 +2,10 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
+import postgres from 'postgres'
 import { patient, WRITES, writeThroughCrash } from './crash.js'
 import { record } from './record.js'
+import { cutFirstReply } from './relay.js'
 import { startMariaDb, startPostgres } from './servers.js'
 import { sqlClients } from './sql-clients.js'
 
@@ -88,3 +90,15 @@ for (const [name, { server, open, codeOf }] of Object.entries(sqlClients)) {
     }
   })
 }
+
+test("postgres.js's lost connection is retried, though only its message and code are copied", async (t) => {
+  const { connection } = await cutFirstReply(t, (await startPostgres(t)).connection, 'first reply')
+  const db = postgres({ ...connection, backoff: 0.02, onnotice() {} })
+  t.after(() => db.end())
+  const copy = ({ message, code }) => Promise.reject(Object.assign(new Error(message), { code }))
+  const { value, retries } = await record(() => db`select 'first reply' as text`.catch(copy))
+  assert.deepEqual(
+    [value?.[0].text, retries.map(({ error }) => error.code)],
+    ['first reply', ['CONNECTION_CLOSED']],
+  )
+})
