@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { test } from 'node:test'
-import { buildSync } from 'esbuild'
+import { buildSync, transformSync } from 'esbuild'
 import { readExamples } from './examples/read.js'
 import { installPackage } from './support/install.js'
 import { exec, root, temporaryFolder } from './support/real.js'
@@ -55,6 +55,14 @@ test('the packed package', async (t) => {
       const anchors = anchorsIn(join(installed, file ? join(dirname(page), file) : page))
       assert.ok(!anchor || anchors.includes(anchor), `${page}: ${file}#${anchor}`)
     }
+  })
+
+  await t.test('uses no syntax beyond ES2022', () => {
+    const files = readdirSync(join(installed, 'dist')).filter((name) => /\.c?js$/.test(name))
+    const lowered = (target) =>
+      files.map((name) => transformSync(readFileSync(join(installed, 'dist', name)), { target }).code)
+    assert.deepEqual(lowered('es2022'), lowered('esnext'))
+    assert.notDeepEqual(lowered('es2021'), lowered('esnext'))
   })
 
   await t.test('satisfies publint and arethetypeswrong', async () => {

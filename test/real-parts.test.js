@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict'
 import { execFile } from 'node:child_process'
+import { once } from 'node:events'
 import fs from 'node:fs'
+import http from 'node:http'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { inspect } from 'node:util'
 import retry from '../src/index.ts'
 import { reset, serve, silence, temporaryFolder } from './support/real.js'
 
@@ -32,6 +35,27 @@ test('execFile is retried until the child exits with 0, and gives both outputs',
       ['out\n', 'err\n'],
     ],
   )
+})
+
+test('the output that execFile passes beside an error is dropped', async () => {
+  const args = [process.execPath, ['-e', "console.log('out' + 'put'); process.exitCode = 1"]]
+  const error = await retry(execFile, args, { isCb: 'all', retriesMax: 1 }).catch((error) => error)
+  assert.deepEqual([error.code, error.stdout, inspect(error).includes('output')], [1, undefined, false])
+})
+
+test('a time limit wins over a reply that came while the thread was blocked, as AbortSignal.timeout does', async (t) => {
+  const limit = 200
+  const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, limit + 50)
+  const { url } = await serve(t, (_request, response) => response.end('reply', () => setImmediate(block)))
+  const get = (signal) =>
+    once(
+      http.get(url, { signal }).on('error', () => {}),
+      'response',
+    )
+  await assert.rejects(get(AbortSignal.timeout(limit)), ({ cause }) => cause.name === 'TimeoutError')
+  for (const option of ['maxTime', 'attemptTimeout'])
+    await assert.rejects(retry(get, { [option]: limit, retriesMax: 1 }), { name: 'TimeoutError' })
+  assert.equal((await get())[0].statusCode, 200)
 })
 
 test('a server resets, hangs and recovers, and the body can be read after the timeout', async (t) => {

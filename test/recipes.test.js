@@ -6,17 +6,9 @@ import { test } from 'node:test'
 import { createBudget } from '../src/budget.ts'
 import { retryFetch } from '../src/fetch.ts'
 import retry from '../src/index.ts'
-import { readExamples } from './examples/read.js'
+import { runRecipe } from './examples/run.js'
 import { answer, freePort, reset, serve, serveOn, silence, temporaryFolder } from './support/real.js'
 import { fail } from './support/time.js'
-
-const AsyncFunction = (async () => {}).constructor
-
-/** Runs the example that holds `text`, with `scope` for its free names. Gives the error, if any. */
-function runRecipe(text, scope) {
-  const { code } = readExamples().find(({ code }) => code.includes(text))
-  return new AsyncFunction(...Object.keys(scope), code)(...Object.values(scope)).catch((error) => error)
-}
 
 const post = (url, send = retryFetch) => runRecipe("methods: ['POST']", { retryFetch: send, url })
 
@@ -39,6 +31,26 @@ test('and not after a timeout, a reset, a 503, or a redirect to a port that refu
     await post(url)
     assert.equal(requests.length, 1)
   }
+})
+
+test('maxTime rejects with the refusal though the POST has left, and only onGiveUp tells', async (t) => {
+  async function refusedThenSlow(recipe) {
+    const port = await freePort()
+    let server
+    const onRetry = async () => {
+      server = await serveOn(t, { port }, [silence])
+    }
+    const send = (url, init, config) =>
+      retryFetch(url, init, { ...config, onRetry, interval: 0, maxTime: 1000 })
+    const error = await runRecipe(recipe, { retryFetch: send, url: `http://127.0.0.1:${port}/` })
+    assert.equal(server.requests.length, 1)
+    return error
+  }
+  const careful = 'may have been placed'
+  assert.equal((await refusedThenSlow("methods: ['POST']")).cause.code, 'ECONNREFUSED')
+  assert.equal((await refusedThenSlow(careful)).message, `the order ${careful}`)
+  const neverLeft = await runRecipe(careful, { retryFetch, url: `http://127.0.0.1:${await freePort()}/` })
+  assert.equal(neverLeft.cause.code, 'ECONNREFUSED')
 })
 
 test('the rename outlasts a refusal, and not a missing file', async (t) => {

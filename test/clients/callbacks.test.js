@@ -9,6 +9,7 @@ import Q from 'q'
 import retry from '../../src/index.ts'
 import { retrySync } from '../../src/sync.ts'
 import { withRetry } from '../../src/wrap.ts'
+import { inChild, reset, serve } from '../support/real.js'
 import { clients } from './callback-clients.js'
 import { startPostgres } from './servers.js'
 
@@ -86,6 +87,29 @@ for (const [name, library] of Object.entries(libraries)) {
     await Bluebird.delay(50)
   })
 }
+
+test("request-promise-native's thenable is an unhandled rejection under isCb and promisify, and not without", async (t) => {
+  const { url } = await serve(t, reset)
+  const unhandledIn = (call) =>
+    inChild(
+      `
+      import { promisify } from 'node:util'
+      import request from './test/clients/node_modules/request-promise-native/lib/rp.js'
+      const options = { url: '${url}', proxy: false }
+      let unhandled = 0
+      process.on('unhandledRejection', () => unhandled++).on('exit', () => console.log(unhandled))
+      await ${call}.catch((error) => console.log(/ECONNRESET/.test(error.message)))`,
+      ['--no-deprecation'],
+    )
+  assert.deepEqual(
+    [
+      await unhandledIn('promisify(request)(options)'),
+      await unhandledIn('retry(request, [options], { isCb: true, retriesMax: 1 })'),
+      await unhandledIn('retry(request, [options])'),
+    ],
+    ['true\n1', 'true\n1', 'true\n0'],
+  )
+})
 
 test('retrySync refuses a query of Knex without running it', async (t) => {
   const { connection } = await startPostgres(t)

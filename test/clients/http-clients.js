@@ -13,22 +13,17 @@ import Stripe from 'stripe'
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true'
 
+export function stripeAt(url, options) {
+  const { protocol, hostname, port } = new URL(url)
+  const address = { protocol: protocol.slice(0, -1), host: hostname, port }
+  return new Stripe('sk_test_dummy', { ...address, maxNetworkRetries: 0, telemetry: false, ...options })
+}
+
 /** It takes no signal. */
 const stripeOn =
   (newHttpClient) =>
-  async (url, { timeout }) => {
-    const { protocol, hostname, port } = new URL(url)
-    const stripe = new Stripe('sk_test_dummy', {
-      protocol: protocol.slice(0, -1),
-      host: hostname,
-      port,
-      httpClient: newHttpClient(),
-      timeout,
-      maxNetworkRetries: 0,
-      telemetry: false,
-    })
-    return (await stripe.customers.retrieve('customer')).name
-  }
+  async (url, { timeout }) =>
+    (await stripeAt(url, { httpClient: newHttpClient(), timeout }).customers.retrieve('customer')).name
 
 export const httpClients = {
   axios: async (url, { signal, timeout }) => (await axios.get(url, { signal, timeout, proxy: false })).data,

@@ -33,6 +33,7 @@ export {
   retryTransient,
   shutdown,
   sleep,
+  stripe,
   url,
   withRetry,
 }
@@ -100,6 +101,11 @@ const api = {
 }
 
 const auth = { token: async () => 'stale', refresh: async () => 'fresh', newToken: async () => ++calls }
+
+/** test/clients runs this example on Stripe's own client. */
+const stripe = {
+  paymentIntents: { create: async (_payment: object, _options: { idempotencyKey: string }) => ({}) },
+}
 
 /** test/runtimes runs this example on workerd itself. */
 const env = {

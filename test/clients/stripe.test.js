@@ -1,0 +1,41 @@
+// What docs/transient.md says of Stripe, beyond the errors that http.test.js covers.
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import Stripe from 'stripe'
+import { retryTransient } from '../../src/transient.ts'
+import { runRecipe } from '../examples/run.js'
+import { answer, reset, serve } from '../support/real.js'
+import { stripeAt } from './http-clients.js'
+import { record } from './record.js'
+
+const payment = { amount: 500, currency: 'eur' }
+
+/** The number of POSTs that `pay(stripe)` sends to a server that resets each, and of their distinct keys. */
+async function postsAndKeys(t, pay, options) {
+  const { url, requests } = await serve(t, reset)
+  const error = await pay(stripeAt(url, options)).catch((error) => error)
+  assert.equal(error.type, 'StripeConnectionError')
+  const keys = requests.map(({ headers }) => headers['idempotency-key'] ?? assert.fail('no key'))
+  return [keys.length, new Set(keys).size]
+}
+
+test('each attempt has a new key, unless the key is made outside, as in the manual', async (t) => {
+  const create = (stripe) => stripe.paymentIntents.create(payment)
+  assert.deepEqual(
+    {
+      alone: await postsAndKeys(t, create, { maxNetworkRetries: undefined }),
+      withoutKey: await postsAndKeys(t, (stripe) => retryTransient(() => create(stripe))),
+      withKey: await postsAndKeys(t, (stripe) => runRecipe('idempotencyKey', { retryTransient, stripe })),
+    },
+    { alone: [3, 1], withoutKey: [6, 3], withKey: [6, 1] },
+  )
+})
+
+for (const client of ['createNodeHttpClient', 'createFetchHttpClient']) {
+  test(`${client}: a 5xx whose body is not JSON loses its status, and is not retried`, async (t) => {
+    const { url, requests } = await serve(t, answer(502, '<html>Bad Gateway</html>'))
+    const stripe = stripeAt(url, { httpClient: Stripe[client]() })
+    const { error } = await record(() => stripe.paymentIntents.create(payment))
+    assert.deepEqual([error.type, error.statusCode, requests.length], ['StripeAPIError', undefined, 1])
+  })
+}
