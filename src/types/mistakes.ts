@@ -18,6 +18,9 @@ interface MissingArgs extends Omit<RetryConfig<never, unknown>, 'isCb'> {
   'fn has a parameter, but was given no args': never
 }
 
+/** `never` must stay `never`, or else `Parameters<typeof retry>` would give no type for the config. */
+type OrMissing<Params> = [Params] extends [never] ? never : Params | MissingArgs
+
 /**
  * What is expected in second place, by the kind of value `Given` there: an error against a union of all kinds would
  * speak of the wrong one. The last branch is never taken, and lets TypeScript infer `Given`.
@@ -29,7 +32,7 @@ type Expected<Given, Params, Made, Config> = [Given] extends [AnyFunction]
     : [Given] extends [unknown]
       ? [] extends Params
         ? Config
-        : Params | MissingArgs
+        : OrMissing<Params>
       : Given
 
 type ParamsFor<Fn, Mode = false> = Readonly<ArgumentsOf<Fn, Mode>>

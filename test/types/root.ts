@@ -224,3 +224,14 @@ export const waitFor = <T>(fn: () => Promise<T | undefined>) =>
 export const withoutCast = <T>(fn: () => Promise<T | undefined>): Promise<T> =>
   // @ts-expect-error until does not narrow a type parameter
   retry(fn, { until: (value) => value !== undefined })
+
+// A program may take the type of a config from the function.
+export const derived: Parameters<typeof retry>[2] = { retriesMax: 3 }
+export const bound = retry.bind(null, find)
+
+// A config in a variable, as docs/limits.md advises
+const annotated: RetryConfig = { strategy: 'fibonacci', jitter: (delay) => delay * 2 }
+exactly<[value: number, source: string]>()(await retry(lookUp, ['key'], { ...annotated, isCb: 'all' }))
+const loose = { isCb: true }
+// @ts-expect-error its isCb is any boolean
+retry(ping, loose)

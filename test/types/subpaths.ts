@@ -139,3 +139,8 @@ retryFetch('/', null, { fetch: async (_id: number) => new Response() })
 retryFetch('http://localhost/', { retriesMax: 5 })
 // @ts-expect-error fetch takes no callback
 retryFetch('http://localhost/', {}, { isCb: true })
+
+// A program may take the type of a config from the function.
+export const syncConfig: Parameters<typeof retrySync>[2] = { retriesMax: 3 }
+export const transientConfig: Parameters<typeof retryTransient>[1] = { retriesMax: 3 }
+export const boundSync = retrySync.bind(null, peek)
