@@ -48,3 +48,11 @@ test('args of any form are refused as args', async (t) => {
 
 test('both still declare two parameters, which a curry helper counts', () =>
   assert.deepEqual([retryTransient.length, withRetry.length], [2, 2]))
+
+test('a config is not asked for its length, which a Proxy may refuse or make up', async () => {
+  for (const missing of [(name) => assert.fail(`no setting ${name}`), () => 0]) {
+    const get = (target, name) => (name in target ? target[name] : missing(name))
+    const config = new Proxy({ retriesMax: 2 }, { get })
+    assert.deepEqual([await retryTransient(() => 1, config), await withRetry(() => 1, config)()], [1, 1])
+  }
+})

@@ -1,11 +1,17 @@
 // `retry` takes `args` second, so it is easy to call `retryTransient` and `withRetry` that way too.
-import { isList, isObject } from './values.js'
+import { isObject } from './values.js'
 
 let hasWarned = false
 
+/** It does not read `length`, since a config may be a Proxy that throws for a name it lacks. */
+function isArgs(value: unknown): boolean {
+  if (typeof value === 'function' || Array.isArray(value)) return true
+  return isObject(value) && Object.keys(value).includes('0')
+}
+
 /** Checks the second and third arguments of an `entry` whose signature is `(fn, config)`. */
 export function checkNoArgs(entry: string, second: unknown, third: unknown): void {
-  if (typeof second === 'function' || (second != null && isList(second))) {
+  if (isArgs(second)) {
     throw new TypeError(`${entry} takes no args. Its second argument is the config: ${entry}(fn, config)`)
   }
   // A warning and no refusal, since a program with this mistake still does its work.
