@@ -2,13 +2,14 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import Stripe from 'stripe'
-import { retryTransient } from '../../src/transient.ts'
+import { isTransient, retryTransient } from '../../src/transient.ts'
 import { runRecipe } from '../examples/run.js'
 import { answer, reset, serve } from '../support/real.js'
 import { stripeAt } from './http-clients.js'
 import { record } from './record.js'
 
 const payment = { amount: 500, currency: 'eur' }
+const payAsInManual = (stripe) => runRecipe('idempotencyKey', { isTransient, retryTransient, stripe })
 
 /** The number of POSTs that `pay(stripe)` sends to a server that resets each, and of their distinct keys. */
 async function postsAndKeys(t, pay, options) {
@@ -25,9 +26,27 @@ test('each attempt has a new key, unless the key is made outside, as in the manu
     {
       alone: await postsAndKeys(t, create, { maxNetworkRetries: undefined }),
       withoutKey: await postsAndKeys(t, (stripe) => retryTransient(() => create(stripe))),
-      withKey: await postsAndKeys(t, (stripe) => runRecipe('idempotencyKey', { retryTransient, stripe })),
+      withKey: await postsAndKeys(t, payAsInManual),
     },
     { alone: [3, 1], withoutKey: [6, 3], withKey: [6, 1] },
+  )
+})
+
+test("a 409 for a key in use is retried by Stripe alone and by the manual's retryIf, and not without that", async (t) => {
+  const inUse = answer(409, JSON.stringify({ error: { code: 'idempotency_key_in_use' } }))
+  async function requestsAndStatus(pay, options) {
+    const { url, requests } = await serve(t, reset, inUse, answer(200, '{}'))
+    const outcome = await pay(stripeAt(url, options)).catch((error) => error)
+    return [requests.length, outcome instanceof Error ? outcome.statusCode : 'paid']
+  }
+  const create = (stripe) => stripe.paymentIntents.create(payment, { idempotencyKey: 'key' })
+  assert.deepEqual(
+    {
+      alone: await requestsAndStatus(create, { maxNetworkRetries: undefined }),
+      withoutRetryIf: await requestsAndStatus((stripe) => retryTransient(() => create(stripe))),
+      asInManual: await requestsAndStatus(payAsInManual),
+    },
+    { alone: [3, 'paid'], withoutRetryIf: [2, 409], asInManual: [3, 'paid'] },
   )
 })
 
