@@ -53,6 +53,16 @@ test('maxTime rejects with the refusal though the POST has left, and only onGive
   assert.equal(neverLeft.cause.code, 'ECONNREFUSED')
 })
 
+test('that recipe also warns when refusals use up the time, and keeps the cause', async () => {
+  const send = (url, init, config) => retryFetch(url, init, { ...config, interval: 10_000, jitter: 0 })
+  const url = `http://127.0.0.1:${await freePort()}/`
+  const error = await runRecipe('may have been placed', { retryFetch: send, url })
+  assert.deepEqual(
+    [error.message, error.cause.cause.code],
+    ['the order may have been placed', 'ECONNREFUSED'],
+  )
+})
+
 test('the rename outlasts a refusal, and not a missing file', async (t) => {
   const folder = temporaryFolder(t)
   const refusals = ['EPERM', 'EACCES']
