@@ -51,6 +51,16 @@ test('delayFirstAttempt waits startingDelay first, and we do not', async () => {
   ])
 })
 
+test('maxDelay and jitter apply to that first wait', async () => {
+  const [theirs] = await observeBoth(whole, {
+    rows: pick(rows, '{ delayFirstAttempt: true }', '{ maxDelay }', '{ jitter }'),
+    variables: { maxDelay: 60, jitter: 'full' },
+    random: 0.25,
+    script: [],
+  })
+  assert.deepEqual(startsOf(theirs), [15])
+})
+
 test('a timeMultiple of 0 is refused', async () => {
   const scenario = { rows: pick(rows, '{ timeMultiple }'), variables: { timeMultiple: 0 }, script: repeat(2) }
   const [theirs, ours] = await observeBoth(whole, scenario)

@@ -5,7 +5,7 @@ import asyncRetry from 'async-retry'
 import promiseRetry from 'promise-retry'
 import nodeRetry from 'retry'
 import retry from '../../src/index.ts'
-import { evaluate } from '../support/migration.js'
+import { evaluate, readPage } from '../support/migration.js'
 import { sleep } from '../support/time.js'
 import { edit } from './blocks.js'
 import { checkOtherRows, compareRows, DEFAULTS, maybe, merge, observeBoth, pick } from './compare.js'
@@ -132,6 +132,17 @@ describe('async-retry', () => {
     assert.deepEqual([callsOf(ours), ours.error], [11, 'TypeError: bail is not a function'])
   })
 
+  test('.catch(bail) does nothing if it is left in, and the page has its replacement', async () => {
+    const [replacement] = readPage('from-async-retry').match(/(?<=`)\.catch\(\(error\).*(?=`)/)
+    const catching = (text) => (code) => edit(code, 'findOrder(42)', `findOrder(42)${text}`)
+    const leaveIn = (code) => edit(catching('.catch(bail)')(code), 'async ()', 'async (bail)')
+    const run = (editAfter) => withEdits(move, { script: repeat(20) }, catching('.catch(bail)'), editAfter)
+    const [theirs, ours] = await run(catching(replacement))
+    assert.deepEqual([ours, callsOf(theirs)], [theirs, 1])
+    const [, leftIn] = await run(leaveIn)
+    assert.deepEqual([callsOf(leftIn), leftIn.error], [11, 'Error: reset 11'])
+  })
+
   test('bail: true is retryable: false', async () => {
     const withFlag = (code) => edit(code, bail, mark.replace('retryable: false', 'bail: true'))
     assert.deepEqual(...(await withEdits(move, missing, withFlag)))
@@ -164,13 +175,22 @@ describe('promise-retry', () => {
       )
   })
 
-  test('.catch(retry) is .catch(again)', async () => {
-    const handler = /\.catch\(\(error\).*?\n {4}\}\)/s
-    const [before, after] = ['retry', 'again'].map(
-      (name) => (code) => code.replace(handler, `.catch(${name})`),
+  test('.catch(retry) stays as it is', async () => {
+    const passOn = (code) => code.replace(/\.catch\(\(error\).*?\n {4}\}\)/s, '.catch(retry)')
+    const [theirs, ours] = await withEdits(
+      move,
+      { script: steps('bug', 'absent', 'missing') },
+      passOn,
+      passOn,
     )
-    const [theirs, ours] = await withEdits(move, { script: steps('bug', 'absent', 'missing') }, before, after)
     assert.deepEqual([ours, callsOf(theirs)], [theirs, 3])
+  })
+
+  test('if the library is imported as retry, a leftover retry(error) lets the call resolve', async () => {
+    // The catch only keeps the misplaced call's rejection from ending the test.
+    const leftover = (error) => void retry(error).catch(() => {})
+    const ours = await observe(({ fn }) => retry(() => fn().catch(leftover)), { script: repeat(9) })
+    assert.deepEqual([callsOf(ours), ours.error], [1, undefined])
   })
 
   test('a retryIf serves if the error alone tells', async () => {

@@ -5,7 +5,7 @@ import pRetry, { AbortError, makeRetriable } from 'p-retry'
 import pRetry4 from 'p-retry4'
 import pRetry6 from 'p-retry6'
 import retry from '../../src/index.ts'
-import { evaluate } from '../support/migration.js'
+import { evaluate, readPage, rowsOf } from '../support/migration.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter } from '../support/time.js'
 import { edit } from './blocks.js'
@@ -254,6 +254,31 @@ for (const [version, real] of [
     const [theirs, ours] = await run(repeat(9))
     assert.equal(valuesOf(theirs, 'log').length, 5)
     assert.deepEqual([valuesOf(ours, 'log'), startsOf(ours)], [valuesOf(theirs, 'log'), startsOf(theirs)])
+  })
+
+  test(`version ${version} follows node-retry's rows for minTimeout and forever`, async () => {
+    const rows = pick(rowsOf(readPage('from-node-retry')), '{ minTimeout }', '{ forever: true, retries }')
+    const { bare } = readMove('p-retry', { ...traits, call: real })
+    for (const variables of [{}, { minTimeout: 0 }, { minTimeout: 20, retries: 3 }]) {
+      const [theirs, ours] = await observeBoth(bare, { rows, variables, script: repeat(14) })
+      assert.deepEqual([ours, callsOf(theirs)], [theirs, 15])
+    }
+  })
+
+  test(`version ${version} ${version === 4 ? 'does not retry' : 'retries'} a fetch that loses its connection`, async (t) => {
+    async function postsBy(side, ...code) {
+      const { url, requests } = await serve(t, reset)
+      const api = { findOrder: () => fetch(url, { method: 'POST' }) }
+      const scope = { api, console: { log() {} }, Fatal: RangeError, minTimeout: 0 }
+      await assert.rejects(side(pick(rows, '{ minTimeout }'), scope, ...code), /TypeError: fetch failed/)
+      return requests.length
+    }
+    const theirs = (chosen, scope) => older.there([...chosen, { there: hooks }], scope)
+    const strict = edit(blocks.after, '!isNetworkError(error)', 'true')
+    assert.deepEqual(
+      [await postsBy(theirs), await postsBy(whole.here), await postsBy(whole.here, strict)],
+      [version === 4 ? 1 : 5, 5, 1],
+    )
   })
 
   test(`version ${version} does not report a bug, and rejects with the most frequent error`, async () => {
