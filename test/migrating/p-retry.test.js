@@ -125,17 +125,18 @@ test('the hook gets both numbers, also for the last failure, and nothing for an 
   assert.deepEqual(await linesOf(steps('missing')), [[], []])
 })
 
+/** The number of POSTs that one `side` of the whole call sends to a server that resets each. It does not wait. */
+async function postsBy(t, side, moreRows = []) {
+  const { url, requests } = await serve(t, reset)
+  const api = { findOrder: () => fetch(url, { method: 'POST' }) }
+  const scope = { api, console: { log() {} }, Fatal: RangeError, retries: undefined, minTimeout: 0 }
+  await assert.rejects(side([...moreRows, ...pick(rows, '{ minTimeout }')], scope), /TypeError: fetch failed/)
+  return requests.length
+}
+
 test('a fetch that loses its connection gets 11 calls', async (t) => {
-  for (const side of ['there', 'here']) {
-    const { url, requests } = await serve(t, reset)
-    const api = { findOrder: () => fetch(url, { method: 'POST' }) }
-    const scope = { api, console: { log() {} }, Fatal: RangeError, retries: undefined, minTimeout: 0 }
-    await assert.rejects(
-      whole[side](pick(rows, '{ retries }', '{ minTimeout }'), scope),
-      /TypeError: fetch failed/,
-    )
-    assert.equal(requests.length, 11, side)
-  }
+  for (const side of ['there', 'here'])
+    assert.equal(await postsBy(t, whole[side], pick(rows, '{ retries }')), 11, side)
 })
 
 test('a free failure gives up when no retries are left', async () => {
@@ -244,7 +245,7 @@ for (const [version, real] of [
     onFailedAttempt: (error) => console.log(\`attempt \${error.attemptNumber}: \${error.message}; \${error.retriesLeft} left\`),
     shouldRetry: (error) => !(error instanceof RangeError),
   }`
-  const older = readMove('p-retry', { ...traits, imports: importsOf(real) }).whole
+  const { whole: older, bare } = readMove('p-retry', { ...traits, call: real, imports: importsOf(real) })
   const run = async (script) => [
     await observeSide(older, 'there', { rows: [{ there: hooks }], script }),
     await observeSide(whole, 'here', { script }),
@@ -258,7 +259,6 @@ for (const [version, real] of [
 
   test(`version ${version} follows node-retry's rows for minTimeout and forever`, async () => {
     const rows = pick(rowsOf(readPage('from-node-retry')), '{ minTimeout }', '{ forever: true, retries }')
-    const { bare } = readMove('p-retry', { ...traits, call: real })
     for (const variables of [{}, { minTimeout: 0 }, { minTimeout: 20, retries: 3 }]) {
       const [theirs, ours] = await observeBoth(bare, { rows, variables, script: repeat(14) })
       assert.deepEqual([ours, callsOf(theirs)], [theirs, 15])
@@ -266,17 +266,14 @@ for (const [version, real] of [
   })
 
   test(`version ${version} ${version === 4 ? 'does not retry' : 'retries'} a fetch that loses its connection`, async (t) => {
-    async function postsBy(side, ...code) {
-      const { url, requests } = await serve(t, reset)
-      const api = { findOrder: () => fetch(url, { method: 'POST' }) }
-      const scope = { api, console: { log() {} }, Fatal: RangeError, minTimeout: 0 }
-      await assert.rejects(side(pick(rows, '{ minTimeout }'), scope, ...code), /TypeError: fetch failed/)
-      return requests.length
-    }
-    const theirs = (chosen, scope) => older.there([...chosen, { there: hooks }], scope)
-    const strict = edit(blocks.after, '!isNetworkError(error)', 'true')
+    const strict = (chosen, scope) =>
+      whole.here(chosen, scope, edit(blocks.after, '!isNetworkError(error)', 'true'))
     assert.deepEqual(
-      [await postsBy(theirs), await postsBy(whole.here), await postsBy(whole.here, strict)],
+      [
+        await postsBy(t, older.there, [{ there: hooks }]),
+        await postsBy(t, whole.here),
+        await postsBy(t, strict),
+      ],
       [version === 4 ? 1 : 5, 5, 1],
     )
   })
