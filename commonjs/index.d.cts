@@ -1,6 +1,6 @@
 import type * as root from '../dist/index.cjs'
 
-declare const retry: root.Retry & { retry: root.Retry; default: root.Retry }
+declare const retry: root.Retry & { retry: root.Retry; default: root.Retry; StopError: typeof root.StopError }
 
 // `export =` allows no other export, so the types hang on a namespace of the same name.
 declare namespace retry {
@@ -25,6 +25,7 @@ declare namespace retry {
     Narrowed
   >
   type RetryInfo = root.RetryInfo
+  type StopError = root.StopError
   type Strategy = root.Strategy
   type StrategyInfo = root.StrategyInfo
   type SuccessInfo<Result = unknown> = root.SuccessInfo<Result>

@@ -2,6 +2,7 @@ import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import type { Retry } from './types/signatures.js'
 
+export { StopError } from './core/stop.js'
 export type { BackoffConfig, Jitter, Strategy, StrategyInfo } from './types/backoff.js'
 export type { Budget, CallbackConfig, RetryConfig } from './types/config.js'
 export type { AttemptTimeoutError, MaxTimeError, UntilError } from './types/errors.js'
@@ -11,8 +12,8 @@ export type { Retry }
 /**
  * Calls `fn` until it succeeds, and resolves with its result. The first attempt starts at once.
  *
- * It never throws. It rejects with what `fn` last threw, with `signal.reason`, with what a hook threw, or with a
- * `TypeError` for bad input.
+ * It never throws. It rejects with what `fn` last threw, with what a {@link StopError} wraps, with `signal.reason`, with
+ * what a hook threw, or with a `TypeError` for bad input.
  *
  * @example
  * ```ts

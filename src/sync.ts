@@ -4,6 +4,7 @@ import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdi
 import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
 import { retryOptionsBut, retryRules } from './core/rules.js'
+import { failureFrom } from './core/stop.js'
 import { isThenable } from './core/values.js'
 import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
@@ -58,7 +59,7 @@ function attempt(call: Call): Outcome {
     if (!isThenable(list)) result = callFn(call, checkList(list))
     if (!isThenable(list) && !isThenable(result)) accepted = !until || until(result)
   } catch (error) {
-    return { error }
+    return failureFrom(error)
   }
   // Outside the `try`, since another attempt would not mend these.
   refusePromise('args', list)

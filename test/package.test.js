@@ -103,6 +103,35 @@ test('the packed package', async (t) => {
     }
   })
 
+  await t.test(
+    'stops for a StopError of either module format, or of a second copy, with its types',
+    async () => {
+      cpSync(installed, join(app, 'node_modules/second-copy'), { recursive: true })
+      const loaders = {
+        'stop.mts': "import retry, { StopError } from 'steady-retry'",
+        'stop.cts': "import retry, { StopError } from 'steady-retry'",
+        'whole.cts':
+          "import retry = require('steady-retry'); type StopError = retry.StopError; const { StopError } = retry",
+      }
+      for (const [name, line] of Object.entries(loaders))
+        write(
+          name,
+          `${line}
+        export const stop: StopError = new StopError(404)
+        export const call = (thrown: unknown) => retry(() => Promise.reject(thrown), { retryIf: () => true })`,
+        )
+      await compile({ module: 'nodenext', declaration: true }, { files: Object.keys(loaders) })
+      write(
+        'stops.js',
+        `import { StopError } from 'second-copy'
+      const modules = await Promise.all(['./stop.mjs', './stop.cjs', './whole.cjs'].map((path) => import(path)))
+      for (const { call } of modules)
+        for (const stop of [...modules.map(({ stop }) => stop), new StopError(404)]) await call(stop).catch(console.log)`,
+      )
+      assert.deepEqual((await run(process.execPath, 'stops.js')).split('\n'), Array(12).fill('404'))
+    },
+  )
+
   await checkTypes(t, app, typescript)
 
   const subpaths = {
@@ -127,7 +156,7 @@ test('the packed package', async (t) => {
       for (const entry of ${JSON.stringify(entries)}) console.log(names(await import(entry)), names(createRequire(import.meta.url)(entry)))`,
     )
     const expected = [
-      'default,retry',
+      'StopError,default,retry',
       'createBudget',
       'delays,minutes,seconds',
       'retryFetch',

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { createBudget } from '../src/budget.ts'
 import { retryFetch } from '../src/fetch.ts'
-import retry from '../src/index.ts'
+import retry, { StopError } from '../src/index.ts'
 import { runRecipe } from './examples/run.js'
 import { answer, freePort, reset, serve, serveOn, silence, temporaryFolder } from './support/real.js'
 import { fail } from './support/time.js'
@@ -77,31 +77,18 @@ test('the rename outlasts a refusal, and not a missing file', async (t) => {
 })
 
 test('an error with retryable: false stops an outer call too', async (t) => {
-  const api = { findOrder: t.mock.fn() }
-  const nested = (fn) => retry(() => retry(fn))
-  await runRecipe('no such order', { retry: nested, api, console: { log() {} } })
-  assert.equal(api.findOrder.mock.callCount(), 1)
+  const fn = t.mock.fn(() => Promise.reject({ retryable: false }))
+  await assert.rejects(retry(() => retry(fn)))
+  assert.equal(fn.mock.callCount(), 1)
 })
 
-test('a retryIf overrides the mark, unless it keeps both', async (t) => {
-  class HttpError extends Error {}
-  async function callsFor(fields, run) {
-    const getUser = t.mock.fn(() => Promise.reject(Object.assign(new HttpError(), fields)))
-    await run(getUser)
-    return getUser.mock.callCount()
+test('a retryIf overrides retryable: false, and not a StopError', async (t) => {
+  async function callsFor(error) {
+    const fn = t.mock.fn(() => Promise.reject(error))
+    await retry(fn, { retryIf: () => true, fallback() {} })
+    return fn.mock.callCount()
   }
-  const recipe = (getUser) => runRecipe('retryable !== false', { retry, HttpError, api: { getUser } })
-  const plain = (getUser) => retry(getUser, { retryIf: ({ status }) => status >= 500, fallback() {} })
-  const marked = { status: 503, retryable: false }
-  assert.deepEqual(
-    [
-      await callsFor(marked, plain),
-      await callsFor(marked, recipe),
-      await callsFor({ status: 503 }, recipe),
-      await callsFor({ status: 404 }, recipe),
-    ],
-    [3, 1, 3, 1],
-  )
+  assert.deepEqual([await callsFor({ retryable: false }), await callsFor(new StopError())], [3, 1])
 })
 
 test('an abort from inside fn is no way to stop: the call can resolve', async () => {

@@ -5,6 +5,7 @@ import type { Failure, Outcome } from './decide.js'
 import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
+import { failureFrom } from './stop.js'
 import { startTimer } from './timer.js'
 import { isPromise, isThenable, type List } from './values.js'
 
@@ -47,7 +48,7 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
     if (!until || (await Promise.race([until(result), cutShort]))) return { result }
     failure = { error: untilError(result), endedBy: 'until' }
   } catch (error) {
-    failure = { error }
+    failure = failureFrom(error)
   } finally {
     cancelTimeout?.()
   }
@@ -60,10 +61,7 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
 
 /** The same, but cheaper, for a call that has only `fn` to run and nothing to cut it short. */
 export function plainAttempt(call: Call): Promise<Outcome> {
-  return invoke(call, call.args as List).then(
-    (result) => ({ result }),
-    (error: unknown) => ({ error }),
-  )
+  return invoke(call, call.args as List).then((result) => ({ result }), failureFrom)
 }
 
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */

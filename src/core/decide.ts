@@ -12,8 +12,8 @@ export type Verdict = GiveUpReason | undefined
 /** An attempt that gave no result. */
 export interface Failure {
   error: unknown
-  /** The option that ended the attempt, if the error is not one that the user's code threw. */
-  endedBy?: 'until' | 'attemptTimeout' | 'maxTime' | 'signal' | undefined
+  /** What ended the attempt, if the error is not one that the user's code threw: an option, or a `StopError`. */
+  endedBy?: 'stop' | 'until' | 'attemptTimeout' | 'maxTime' | 'signal' | undefined
 }
 
 export type Outcome = { result: unknown } | Failure
@@ -72,6 +72,7 @@ function chooseDelay(call: Call, error: unknown): number {
 }
 
 function isRetryable({ settings: { retryIf } }: Call, { error, endedBy }: Failure): unknown {
+  if (endedBy === 'stop') return false
   // Whoever set `attemptTimeout` or `until` has asked for their failures to be retried.
   if (retryIf) return endedBy || ask('retryIf', retryIf, error)
   const { retryable = true } = Object(error)

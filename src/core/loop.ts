@@ -15,6 +15,7 @@ import {
 } from './decide.js'
 import { giveUpInfo, retryInfo, successInfo } from './info.js'
 import { type Limits, runHook, watchLimits } from './limits.js'
+import { failureFrom } from './stop.js'
 import type { List } from './values.js'
 import { wait } from './wait.js'
 
@@ -23,7 +24,7 @@ export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
   if (!plain || hasFailureHook(call.settings)) call.startedAt = performance.now()
   return plain
-    ? invoke(call, call.args as List).then(undefined, (error) => loop(call, { error }))
+    ? invoke(call, call.args as List).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
 }
 

@@ -36,7 +36,7 @@ export interface SuccessInfo<Result = unknown> {
   duration: number
 }
 
-/** Why a call gave up: the option that stopped it, or `'retryable'` for `retryIf` and the error's own `retryable`. */
+/** Why a call gave up: the option that stopped it, or `'retryable'` for a `StopError`, `retryIf` and an error's `retryable`. */
 export type GiveUpReason =
   'signal' | 'maxTime' | 'retryable' | 'retriesMax' | 'onAttemptFail' | 'maxBackoff' | 'budget'
 

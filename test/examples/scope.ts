@@ -5,7 +5,7 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
-import retry from 'steady-retry'
+import retry, { StopError } from 'steady-retry'
 import { createBudget } from 'steady-retry/budget'
 import { delays } from 'steady-retry/delays'
 import { retryFetch } from 'steady-retry/fetch'
@@ -31,6 +31,7 @@ export {
   retryFetch,
   retrySync,
   retryTransient,
+  StopError,
   shutdown,
   sleep,
   stripe,

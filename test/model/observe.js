@@ -2,11 +2,13 @@
 import { getEventListeners } from 'node:events'
 import FakeTimers from '@sinonjs/fake-timers'
 import { createBudget } from '../../src/budget.ts'
+import { StopError } from '../../src/index.ts'
 import { reader } from './scenarios.js'
 
 /** The library's own errors as text, and anything else as it is. */
 function describe(value) {
   if (!(value instanceof Error)) return value
+  if (value instanceof StopError) return { stopAround: value.cause }
   if (value.code === 'ERR_UNTIL') return `until: ${value.result}`
   return `${value.name}: ${value.code ?? value.message.split(' ')[0]}`
 }
@@ -60,7 +62,8 @@ export async function observe(retry, { options, abort, strategyAborts, maxTokens
 
   function perform(name, seen, callback) {
     log.push([performance.now(), name, seen])
-    const { outcome, promised, takes, aborts } = next(name)
+    const { outcome: scripted, promised, takes, aborts } = next(name)
+    const outcome = scripted.stops ? { error: new StopError(scripted.error) } : scripted
     if (aborts) raiseAbort()
     // A callback cannot report a falsy error, so those are thrown.
     if (callback && ('value' in outcome || outcome.error)) {

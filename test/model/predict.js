@@ -28,6 +28,9 @@ class End {
   }
 }
 
+/** What a hook has thrown. Only an attempt's StopError is unwrapped. */
+const thrownBy = ({ error, stops }) => ({ error: stops ? { stopAround: error } : error })
+
 export function predict({ options, abort, strategyAborts, maxTokens, scripts }) {
   const { retriesMax = 3, maxTime = Infinity, attemptTimeout = Infinity, maxBackoff = 30_000, isCb } = options
   const next = reader(scripts)
@@ -62,7 +65,8 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
     const abortedBefore = aborted
     aborted ||= Boolean(abort && step.aborts)
     // A callback function's outcome is in hand once it calls back or throws. A promise it returns is heard a tick later.
-    const rejects = name === 'fn' && isCb && step.promised && 'error' in step.outcome && !step.outcome.error
+    const rejects =
+      name === 'fn' && isCb && step.promised && 'error' in step.outcome && !thrownBy(step.outcome).error
     // Arguments that had to be awaited are no result in hand.
     const awaited = name === 'args' && step.promised
     if (step.takes === 0 && !((rejects || awaited) && aborted)) return step.outcome
@@ -74,7 +78,7 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
   function hook(name, seen, ending) {
     if (!scripts[name]) return true
     const outcome = perform(name, { currentRetry, duration: now, ...seen }, { ending })
-    if ('error' in outcome) throw new End(outcome)
+    if ('error' in outcome) throw new End(thrownBy(outcome))
     return outcome.value
   }
 
@@ -84,7 +88,7 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
     const { outcome, promised, aborts } = next(name)
     aborted ||= Boolean(abort && aborts)
     if (promised) throw new End({ error: `TypeError: ${name}` })
-    if ('error' in outcome) throw new End(outcome)
+    if ('error' in outcome) throw new End(thrownBy(outcome))
     return outcome.value
   }
 
@@ -135,6 +139,7 @@ export function predict({ options, abort, strategyAborts, maxTokens, scripts }) 
     errors.push(error)
 
     checkLimits()
+    if (outcome.stops) giveUp('retryable')
     const retryable = scripts.retryIf
       ? outcome.cut || outcome.refused || ask('retryIf', error)
       : error?.retryable === undefined || error.retryable

@@ -19,7 +19,17 @@ const thrown = rarely(
   2,
 )
 
-const throwing = thrown.map((error) => ({ error }))
+/** With `stops`, the error is thrown inside a StopError. That would make an Error of a string. */
+const throwing = rarely(
+  fc
+    .oneof(
+      constantFrom(undefined, null, 0),
+      fc.record({ retryable: constant(true), retryAfterMs: time }).map(Object.freeze),
+    )
+    .map((error) => ({ error, stops: true })),
+  thrown.map((error) => ({ error })),
+  9,
+)
 const returning = (values) => values.map((value) => ({ value }))
 
 /** What an attempt or a hook does: it may abort first, and then gives its outcome at once, `takes` ms later, or never. */

@@ -13,7 +13,7 @@ import { checkVitestRecipes, checkWorkersRecipe } from './recipes.js'
 import { serveApp } from './server.js'
 import { checkServingOn } from './serving.js'
 
-const CHECKS = 23
+const CHECKS = 24
 
 test('the packed package', async (t) => {
   const app = temporaryFolder(t)

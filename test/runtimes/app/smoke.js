@@ -33,6 +33,7 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
   const {
     retry,
     default: byDefault,
+    StopError,
     createBudget,
     delays,
     seconds,
@@ -48,6 +49,11 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
     (await fetch(url.replace('steps', 'closed'), { signal: AbortSignal.timeout(10_000) })).json()
 
   const checks = {
+    async 'a StopError'() {
+      const stop = () => Promise.reject(new StopError(404))
+      same(await failure(retryTransient(stop, { retryIf: () => true })), 404)
+    },
+
     async 'waits and hooks'() {
       const waits = []
       const config = {

@@ -1,0 +1,46 @@
+import type { Failure } from './decide.js'
+
+/** From the global registry, so that the class of another module format or another copy of the package has it too. */
+const STOP = /* @__PURE__ */ Symbol.for('steady-retry.stop')
+
+/**
+ * Throw it from `fn`, `args` or `until` to end the call at once, whatever `retryIf` would say. The call rejects with the
+ * value that it wraps.
+ *
+ * @example
+ * ```ts
+ * const order = retry(async () => {
+ *   const found = await api.findOrder(42)
+ *   if (!found) throw new StopError('no such order')
+ *   return found
+ * })
+ * await order.catch((error) => console.log(`${error}`)) // → Error: no such order
+ * ```
+ */
+export class StopError extends Error {
+  override name = 'StopError'
+  /** What the call rejects with. */
+  declare readonly cause: unknown
+  /** By this, `isTransient` declines an error that wraps this one. */
+  readonly retryable = false
+
+  /** @param given - What the call is to reject with. A string becomes the message of a plain Error. */
+  constructor(...given: [error?: unknown]) {
+    const ours = 'the retries were stopped'
+    // An `undefined` that was passed is a thrown value like any other.
+    const error = given.length ? given[0] : ours
+    const isMessage = typeof error === 'string'
+    super(isMessage ? error : ours, { cause: isMessage ? new Error(error) : error })
+    Object.defineProperty(this, STOP, { value: true })
+  }
+}
+
+/** The failure of an attempt that threw `error`. */
+export function failureFrom(error: unknown): Failure {
+  try {
+    if (Object(error)[STOP] === true) return { error: (error as StopError).cause, endedBy: 'stop' }
+  } catch {
+    // A Proxy may throw for a key that it lacks.
+  }
+  return { error }
+}
