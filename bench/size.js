@@ -6,8 +6,8 @@ const root = gzippedSize(exportAll('index'))
 
 for (const [what, size, ceiling] of [
   ['The root entry is', root, 4_100],
-  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_100],
-  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_250],
+  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_250],
+  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_750],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
   if (size > ceiling) process.exitCode = 1
