@@ -1,9 +1,7 @@
 // The body of a response is a web stream, or under node-fetch a Node stream. Any other, such as a mock's, is left alone.
 import { classOf, isNodeStream, isStream, isWebStream } from './kinds.js'
 import { isCloned } from './node-clones.js'
-
-/** The most bytes of a failed response that are read ahead. */
-const READ_AHEAD = 4_000_000
+import { buffered, READ_AHEAD } from './read-ahead.js'
 
 /** Copied onto a new Response by hand, since its constructor drops some of these and may refuse others. */
 const PROPERTIES = ['url', 'redirected', 'type', 'headers', 'status', 'statusText', 'ok'] as const
@@ -25,34 +23,6 @@ export function readAhead(response: Response): Response {
   if (isNodeStream(body) && body.writableEnded === false) body.read(READ_AHEAD)
   const buffer = isWebStream(body) && buffered(body)
   return buffer ? withBody(response, buffer) : response
-}
-
-/**
- * A stream that reads ahead from `body`. It is made by hand, because a piped stream allows no BYOB reader, and workerd's
- * `tee` hides that a body was cut.
- */
-function buffered(body: ReadableStream<Uint8Array>): ReadableStream | undefined {
-  let reader: ReadableStreamDefaultReader<Uint8Array>
-  const source: UnderlyingByteSource = {
-    type: 'bytes',
-    start() {
-      reader = body.getReader()
-    },
-    async pull(controller) {
-      let next = await reader.read()
-      while (next.value?.length === 0) next = await reader.read()
-      // A copy, since `enqueue` takes over the chunk's whole buffer.
-      if (!next.done) return controller.enqueue(new Uint8Array(next.value))
-      controller.close()
-      controller.byobRequest?.respond(0)
-    },
-    cancel: (reason) => reader.cancel(reason),
-  }
-  try {
-    return new ReadableStream(source, { highWaterMark: READ_AHEAD })
-  } catch {
-    // A hook has locked the body, or the runtime cannot make a stream of bytes.
-  }
 }
 
 /** Frees the connection, unless a hook has begun to read the body or has cloned it. `controller` is that of the request. */
