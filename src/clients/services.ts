@@ -43,6 +43,10 @@ const PASSING_CODES: List = [
   'overloaded_error',
   'rate_limit_error',
   'timeout_error',
+  // OpenAI, likewise: openai, core/streaming.js and resources/responses/responses.d.ts
+  'server_error',
+  'server_is_overloaded',
+  'rate_limit_exceeded',
   SLACK_RATE_LIMIT,
   // nodemailer, smtp-connection/index.js
   'ECONNECTION',
@@ -119,6 +123,11 @@ function judgeSmtp({ responseCode, response, command }: Fields): Outlook {
   if (isSmtp && response.startsWith(responseCode)) return responseCode < 500 ? 'passes' : 'lasts'
 }
 
+/** For an error without a status, such as one from inside a stream. `$fault` is AWS's: models/errors.js of each client. */
+function judgeCode(error: Fields): Outlook {
+  if (error.$fault === 'server' || hasAny(codesOf(error), PASSING_CODES)) return 'passes'
+}
+
 export const services: Knowledge = {
   word(error) {
     const answers = headersOf(error).flatMap((headers) =>
@@ -133,9 +142,7 @@ export const services: Knowledge = {
     if (isMarked(error) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
     const status = isMadeUp(error) ? undefined : (statusOf(error) ?? statusInCode(error))
     if (status) return status === 403 && isRateLimit(error) ? 'passes' : judgeStatus(status)
-    return (
-      judgeGrpc(error) ?? judgeSmtp(error) ?? (hasAny(codesOf(error), PASSING_CODES) ? 'passes' : undefined)
-    )
+    return judgeGrpc(error) ?? judgeSmtp(error) ?? judgeCode(error)
   },
 
   text(message) {
