@@ -3,6 +3,7 @@ import { readCall } from './core/call.js'
 import { errorsToKeep } from './core/decide.js'
 import { run } from './core/loop.js'
 import { setRemoteWaits } from './core/remote.js'
+import { newController } from './http/controller.js'
 import { addHooks } from './http/hooks.js'
 import { guardNesting } from './http/nesting.js'
 import { type FetchSettings, fetchRules, STATUSES } from './http/options.js'
@@ -43,7 +44,7 @@ export async function retryFetch<Fallback = never, Library = never>(
   let stopFollowing: (() => void) | undefined
   async function attempt(cutShort = signal): Promise<Response> {
     // A controller of our own, since the body must stay abortable after the attempt is over.
-    const controller = new AbortController()
+    const controller = newController()
     stopFollowing = cutShort && follow(controller, cutShort)
     const response = await responses.receive(await request.send(fetch, controller.signal), controller)
     if (statuses.includes(response.status)) throw statusError(response)
@@ -56,6 +57,7 @@ export async function retryFetch<Fallback = never, Library = never>(
 
   // An attempt's own signal is costly to make. Only a time limit needs it, and `until`, which holds a response meanwhile.
   if ((settings.maxTime ?? settings.attemptTimeout ?? settings.until) !== undefined) {
+    call.newController = newController
     call.args = ({ signal: cutShort }) => {
       // This listener comes first, so it runs before the one that aborts the request.
       onAbort(cutShort, () => responses.releasePending())

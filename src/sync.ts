@@ -1,5 +1,5 @@
 import { block } from './core/block.js'
-import { type Call, callFn, checkList, readCall } from './core/call.js'
+import { attemptController, type Call, callFn, checkList, now, readCall } from './core/call.js'
 import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
 import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
@@ -31,7 +31,7 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
     const hook = settings[name] as ((info: unknown) => unknown) | undefined
     if (hook) settings[name] = (info: unknown) => refusePromise(name, hook(info)) as boolean
   }
-  call.startedAt = performance.now()
+  call.startedAt = now()
   call.errors = []
 
   for (;;) {
@@ -55,7 +55,7 @@ function attempt(call: Call): Outcome {
   let accepted: unknown
   try {
     // Nothing can cut a blocking attempt short, so its signal never aborts.
-    list = typeof args === 'function' ? args(attemptInfo(call, new AbortController().signal)) : args
+    list = typeof args === 'function' ? args(attemptInfo(call, attemptController(call))) : args
     if (!isThenable(list)) result = callFn(call, checkList(list))
     if (!isThenable(list) && !isThenable(result)) accepted = !until || until(result)
   } catch (error) {

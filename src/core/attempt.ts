@@ -1,6 +1,6 @@
 import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
-import { type Call, callFn, checkList } from './call.js'
+import { attemptController, type Call, callFn, checkList } from './call.js'
 import type { Failure, Outcome } from './decide.js'
 import { untilError } from './errors.js'
 import { attemptInfo } from './info.js'
@@ -36,8 +36,8 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
   try {
     let list: unknown = args
     if (typeof args === 'function') {
-      controller = new AbortController()
-      list = args(attemptInfo(call, controller.signal))
+      controller = attemptController(call)
+      list = args(attemptInfo(call, controller))
       if (isThenable(list)) {
         list = await Promise.race([list, cutShort])
         if (cutBy) throw CUT_SHORT

@@ -26,6 +26,8 @@ export interface Call {
   errors?: unknown[]
   /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
   errorsKept?: number
+  /** Set by an entry that cannot do without an attempt's signal. */
+  newController?: () => AbortController
   /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
   afterAttempt?: (isAbandoned: boolean) => void
 }
@@ -52,6 +54,16 @@ export function callFn({ fn }: Call, list: List): unknown {
   return list ? Reflect.apply(fn, undefined, list) : fn()
 }
 
+/** The clock's reading. Jest 26's sandbox has no `performance`. */
+export function now(): number {
+  return (globalThis.performance ?? Date).now()
+}
+
+/** The controller of an attempt's signal. That sandbox has no AbortController either. */
+export function attemptController(call: Call): AbortController | undefined {
+  return typeof AbortController === 'function' ? new AbortController() : call.newController?.()
+}
+
 export function duration(call: Call): number {
-  return Math.max(performance.now() - (call.startedAt as number), call.timed)
+  return Math.max(now() - (call.startedAt as number), call.timed)
 }

@@ -3,8 +3,11 @@ import type { AttemptInfo, GiveUpInfo, GiveUpReason, RetryInfo, SuccessInfo } fr
 import { withDefaults } from './backoff.js'
 import { type Call, duration } from './call.js'
 
-export function attemptInfo({ currentRetry, lastDelay, errors }: Call, signal: AbortSignal): AttemptInfo {
-  return { currentRetry, lastDelay, lastError: errors?.at(-1), signal }
+export function attemptInfo(
+  { currentRetry, lastDelay, errors }: Call,
+  controller?: AbortController,
+): AttemptInfo {
+  return { currentRetry, lastDelay, lastError: errors?.at(-1), signal: controller?.signal as AbortSignal }
 }
 
 export function retryInfo(call: Call, error: unknown): RetryInfo {

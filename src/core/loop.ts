@@ -2,7 +2,7 @@ import type { GiveUpReason } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
 import { attempt, invoke, plainAttempt } from './attempt.js'
-import type { Call } from './call.js'
+import { type Call, now } from './call.js'
 import {
   advance,
   type Failure,
@@ -22,7 +22,7 @@ import { wait } from './wait.js'
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
-  if (!plain || hasFailureHook(call.settings)) call.startedAt = performance.now()
+  if (!plain || hasFailureHook(call.settings)) call.startedAt = now()
   return plain
     ? invoke(call, call.args as List).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)

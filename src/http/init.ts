@@ -38,9 +38,16 @@ export function copyInit(given: unknown): RequestInit & Record<string, unknown> 
   for (const name of MEMBERS) if (name in source && !(name in init)) init[name] = source[name]
 
   const { headers, body } = init
-  if (isObject(headers)) init.headers = Symbol.iterator in headers ? new Headers(headers) : { ...headers }
+  if (isObject(headers)) init.headers = Symbol.iterator in headers ? copyHeaders(headers) : { ...headers }
   if (isObject(body)) init.body = copyBody(body)
   return init
+}
+
+/** Jest 26's sandbox has no `Headers`. There the copy is a list of pairs, which any `fetch` takes. */
+export function copyHeaders(headers: HeadersInit): Headers | [string, string][] {
+  if (typeof Headers === 'function') return new Headers(headers)
+  const pairs = Symbol.iterator in headers ? [...headers] : Object.entries(headers)
+  return pairs.map(([name, value]) => [name, value])
 }
 
 function copyBody(body: BodyInit & object): BodyInit {
@@ -49,7 +56,8 @@ function copyBody(body: BodyInit & object): BodyInit {
   // React Native's FormData cannot be walked, so it is sent as it is.
   if (!('append' in body && Symbol.iterator in body)) return body
   // A library's own kind of form must stay that kind, for its `fetch` to know it.
-  const Form = [URLSearchParams, FormData].find((kind) => body instanceof kind) ?? body.constructor
+  const globalKinds = [globalThis.URLSearchParams, globalThis.FormData]
+  const Form = globalKinds.find((kind) => kind && body instanceof kind) ?? body.constructor
   const copy = new (Form as typeof FormData)()
   for (const [name, value] of body) copy.append(name, value)
   return copy

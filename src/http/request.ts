@@ -1,5 +1,6 @@
 import { readConfig } from '../core/options.js'
-import { copyInit } from './init.js'
+import { readHeader } from '../headers/retry-after.js'
+import { copyHeaders, copyInit } from './init.js'
 import { isStream, isWebStream } from './kinds.js'
 import { warnOfMisplacedOption } from './misplaced.js'
 import { type FetchSettings, METHODS } from './options.js'
@@ -22,7 +23,7 @@ export function prepareRequest(input: unknown, givenInit: unknown, settings: Fet
   const request = 'method' in Object(input) ? (input as Request) : undefined
   const url = request?.url ?? String(input)
   const method = String(init.method ?? request?.method ?? 'GET').toUpperCase()
-  const headers = init.headers == null ? request?.headers : new Headers(init.headers)
+  const headers = init.headers == null ? request?.headers : copyHeaders(init.headers)
 
   const { methods = METHODS, retriesMax = Infinity } = settings
   const isSafe = hasKey(headers) || methods.some((each) => each.toUpperCase() === method)
@@ -35,8 +36,10 @@ export function prepareRequest(input: unknown, givenInit: unknown, settings: Fet
 }
 
 /** Whether there is a real `Idempotency-Key`. `Headers` turns a missing value into the text "undefined" or "null". */
-function hasKey(headers: Headers | undefined): boolean {
-  return !/^(undefined|null|"")?$/.test(headers?.get('idempotency-key') ?? '')
+function hasKey(headers: Headers | [string, string][] | undefined): boolean {
+  const name = 'idempotency-key'
+  const key = Array.isArray(headers) ? readHeader(Object.fromEntries(headers), name) : headers?.get(name)
+  return !/^(undefined|null|"")?$/.test(key ?? '')
 }
 
 function canResend(init: RequestInit, request: Request | undefined): boolean {

@@ -1,3 +1,4 @@
+import { copyHeaders } from './init.js'
 import { classOf, isNodeStream, isStream, isWebStream } from './kinds.js'
 import type { Fetch } from './options.js'
 
@@ -15,7 +16,9 @@ export const SCHEME = /^\s*[a-z][a-z\d+.-]*:/i
 /** If the URL or the body looks wrong at a glance, asks the runtime to check it before `fetch` is called. */
 export function refuseObviousMistakes(input: unknown, url: string, method: string, init: RequestInit): void {
   // A relative URL has no white space before its first slash.
-  const isOddUrl = SCHEME.test(url) ? URL.canParse?.(url) === false : input == null || /^[^/?#]*\s/.test(url)
+  const isOddUrl = SCHEME.test(url)
+    ? globalThis.URL?.canParse?.(url) === false
+    : input == null || /^[^/?#]*\s/.test(url)
   if (isOddUrl) checkRequest(url, {})
   const isOddBody = method === 'GET' || method === 'HEAD' || isWebStream(init.body)
   if (init.body != null && isOddBody) checkRequest(ANY_URL, init)
@@ -42,7 +45,7 @@ export function requestSender(
     referrerPolicy: rest.referrerPolicy ?? request.referrerPolicy,
     signal: null,
   }
-  let allHeaders = headers ?? new Headers(request.headers)
+  let allHeaders = headers ?? copyHeaders(request.headers)
   const mustKeepBody = repeatable && body == null && !request.bodyUsed
   let reading: Promise<BodyInit> | undefined
   let refusal: unknown
@@ -63,7 +66,7 @@ export function requestSender(
    */
   function withTypedHeaders(): Request {
     const merged = build(request, undefined)
-    allHeaders = new Headers(merged.headers)
+    allHeaders = copyHeaders(merged.headers)
     // node-fetch has just cloned the body. The clone would stall once the unread original's buffer is full.
     const original: unknown = request.body
     if (isNodeStream(original)) original.resume()
@@ -95,12 +98,13 @@ async function readWhole(request: Request): Promise<BodyInit> {
   })
   // Node 20 and 22 cannot send an ArrayBuffer a second time to follow a 307. But Deno sends an empty Blob without its
   // length, and node-fetch 2 takes no Blob but its own.
-  return bytes.byteLength && isWebStream(request.body) ? new Blob([bytes]) : bytes
+  return bytes.byteLength && isWebStream(request.body) && globalThis.Blob ? new Blob([bytes]) : bytes
 }
 
 /** Throws what the runtime finds wrong, if it has a `Request` to ask. Jest's jsdom has none. */
 function checkRequest(url: string, init: RequestInit): void {
   if (typeof Request !== 'function') return
   // A stream may have been read by now, so a fresh one takes its place.
-  new Request(url, { ...init, signal: null, ...(isStream(init.body) && { body: new ReadableStream() }) })
+  const fresh = isStream(init.body) && { body: globalThis.ReadableStream ? new ReadableStream() : '' }
+  new Request(url, { ...init, signal: null, ...fresh })
 }

@@ -1,4 +1,5 @@
 import { abortReason, onAbort } from '../core/abort.js'
+import { newController } from './controller.js'
 
 // `AbortSignal.any` would serve for all this, but in Node 20 a source signal keeps a record of every signal made from it.
 
@@ -16,7 +17,7 @@ export function follow(controller: AbortController, signal: AbortSignal): () => 
 /** One signal that aborts when any of `signals` does, and the functions that end its links. */
 export function combine(signals: AbortSignal[]): { signal: AbortSignal | undefined; stops: (() => void)[] } {
   if (signals.length < 2) return { signal: signals[0], stops: [] }
-  const controller = new AbortController()
+  const controller = newController()
   return { signal: controller.signal, stops: signals.map((signal) => follow(controller, signal)) }
 }
 
