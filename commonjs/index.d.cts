@@ -1,6 +1,10 @@
 import type * as root from '../dist/index.cjs'
 
-declare const retry: root.Retry & { retry: root.Retry; default: root.Retry; StopError: typeof root.StopError }
+declare const retry: root.Retry & {
+  retry: root.Retry
+  default: root.Retry
+  StopError: new (error?: unknown) => retry.StopError
+}
 
 // `export =` allows no other export, so the types hang on a namespace of the same name.
 declare namespace retry {
@@ -25,7 +29,8 @@ declare namespace retry {
     Narrowed
   >
   type RetryInfo = root.RetryInfo
-  type StopError = root.StopError
+  // An interface, so that a user's declaration file can name it.
+  interface StopError extends root.StopError {}
   type Strategy = root.Strategy
   type StrategyInfo = root.StrategyInfo
   type SuccessInfo<Result = unknown> = root.SuccessInfo<Result>

@@ -21,7 +21,7 @@ export class StopError extends Error {
   override name = 'StopError'
   /** What the call rejects with. */
   declare readonly cause: unknown
-  /** By this, `isTransient` declines an error that wraps this one. */
+  /** So that an error which has this one as its `cause` is not taken for a transient one. */
   readonly retryable = false
 
   /** @param given - What the call is to reject with. A string becomes the message of a plain Error. */
