@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync, transformSync } from 'esbuild'
-import { readExamples } from './examples/read.js'
+import { pages, readExamples } from './examples/read.js'
 import { installPackage } from './support/install.js'
 import { exec, root, temporaryFolder } from './support/real.js'
 import { checkTypes, compileIn } from './support/types.js'
@@ -33,11 +33,6 @@ test('the packed package', async (t) => {
   })
 
   await t.test('holds every page and heading that its pages link to', () => {
-    const pages = [
-      'README.md',
-      'CHANGELOG.md',
-      ...readdirSync(join(installed, 'docs')).map((name) => `docs/${name}`),
-    ]
     const anchorsIn = (path) =>
       [...readFileSync(path, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, text]) =>
         text
@@ -45,7 +40,7 @@ test('the packed package', async (t) => {
           .replace(/[^\w -]/g, '')
           .replaceAll(' ', '-'),
       )
-    const links = pages.flatMap((page) =>
+    const links = [...pages, 'CHANGELOG.md'].flatMap((page) =>
       [...readFileSync(join(installed, page), 'utf8').matchAll(/\]\(([\w./-]*)#?([\w-]*)\)/g)].map(
         ([, file, anchor]) => ({ page, file, anchor }),
       ),
@@ -110,14 +105,14 @@ test('the packed package', async (t) => {
       const loaders = {
         'stop.mts': "import retry, { StopError } from 'steady-retry'",
         'stop.cts': "import retry, { StopError } from 'steady-retry'",
-        'whole.cts':
-          "import retry = require('steady-retry'); type StopError = retry.StopError; const { StopError } = retry",
+        'whole.cts': "import retry = require('steady-retry'); const { StopError } = retry",
       }
       for (const [name, line] of Object.entries(loaders))
         write(
           name,
           `${line}
-        export const stop: StopError = new StopError(404)
+        export const stop = new StopError(404)
+        export const causeOf = (error: unknown) => error instanceof StopError && error.cause
         export const call = (thrown: unknown) => retry(() => Promise.reject(thrown), { retryIf: () => true })`,
         )
       await compile({ module: 'nodenext', declaration: true }, { files: Object.keys(loaders) })
@@ -196,7 +191,7 @@ test('the packed package', async (t) => {
   })
 
   await t.test('compiles and runs every example in the docs', async () => {
-    const examples = readExamples().filter(({ needsVitest }) => !needsVitest)
+    const examples = readExamples().filter(({ needs }) => !needs)
     assert.ok(examples.length > 20)
     mkdirSync(join(app, 'examples'))
     cpSync(join(root, 'test/examples/scope.ts'), join(app, 'examples/scope.ts'))

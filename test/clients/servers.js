@@ -4,6 +4,7 @@ import { once } from 'node:events'
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
 import { tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
+import pg from 'pg'
 import { exec, freePort } from '../support/real.js'
 
 /**
@@ -75,6 +76,19 @@ export async function startPostgres(t) {
     shutdownSignal: 'SIGINT',
   })
   return { connection: { host: '127.0.0.1', port, user: 'test', database: 'postgres' }, ...controls }
+}
+
+/** Runs the statements on a connection to PostgreSQL of their own, and gives the last result. */
+export async function query(connection, ...statements) {
+  const client = new pg.Client(connection).on('error', () => {})
+  await client.connect()
+  try {
+    let result
+    for (const statement of statements) result = await client.query(statement)
+    return result
+  } finally {
+    await client.end()
+  }
 }
 
 export async function startMariaDb(t) {

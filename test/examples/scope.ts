@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import fs from 'node:fs'
 import { createServer } from 'node:http'
-import type { AddressInfo } from 'node:net'
+import net, { type AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import retry, { StopError } from 'steady-retry'
@@ -16,16 +16,21 @@ import { withRetry } from 'steady-retry/wrap'
 export {
   api,
   auth,
-  connect,
   createBudget,
   db,
   delays,
   env,
   fs,
-  HttpError,
+  handle,
   isTransient,
   loadUser,
+  messages,
+  model,
+  net,
+  once,
+  openai,
   pool,
+  port,
   retry,
   retryAfterMs,
   retryFetch,
@@ -45,7 +50,7 @@ let requests = 0
 const server = createServer(async (request, response) => {
   const body = await text(request)
   response
-    .writeHead(requests++ ? 200 : 503, { Connection: 'close', 'RateLimit-Reset': '1' })
+    .writeHead(requests++ ? 200 : 503, { Connection: 'close' })
     .end(body || request.headers.authorization || 'hello')
 })
 await once(server.listen(0, '127.0.0.1').unref(), 'listening')
@@ -67,17 +72,17 @@ const db = {
 
 const loadUser = async (id: number) => ({ id, rows: await db.query('select') })
 
-type Job = { state: 'running' } | { state: 'done'; output: string }
+type Job = { state: 'running' } | { state: 'failed' } | { state: 'done'; output: string }
 let calls = 0
 const api = {
-  getJob: async (_id: number): Promise<Job> =>
+  getJob: async (_id: number, _options: { signal: AbortSignal }): Promise<Job> =>
     calls++ ? { state: 'done', output: 'report.pdf' } : { state: 'running' },
   async getUser(id: number, _options?: { signal: AbortSignal }) {
     if (!calls++) throw new HttpError(503)
     return { id, name: 'Ada' }
   },
   async getOrder(_id: number): Promise<string> {
-    throw new HttpError(calls++ ? 404 : 503)
+    throw new HttpError(calls++ ? 404 : 423)
   },
   findOrder: async (_id: number): Promise<string | undefined> => undefined,
   async getStock(_id: number) {
@@ -88,20 +93,28 @@ const api = {
     if (token !== 'fresh') throw new HttpError(401)
     return 'profile'
   },
-  async watch({ signal }: { signal: AbortSignal }) {
-    if (!calls++) throw new HttpError(503)
-    return (async function* () {
-      for (let count = 0; count < 3 && !signal.aborted; count++) yield 'changed'
-    })()
+  async listUsers(cursor?: string) {
+    if (calls++ === 1) throw new HttpError(503)
+    return cursor ? { items: ['Edsger'], next: null } : { items: ['Ada', 'Grace'], next: 'second' }
   },
-  async upload(stream: NodeJS.ReadableStream) {
+  async putFile(_name: string, stream: NodeJS.ReadableStream, _options: { signal: AbortSignal }) {
     const body = await text(stream)
     if (!calls++) throw new HttpError(503)
     return `stored ${body.length} bytes`
   },
 }
 
-const auth = { token: async () => 'stale', refresh: async () => 'fresh', newToken: async () => ++calls }
+const auth = { token: async () => 'stale', refresh: async () => 'fresh' }
+
+/** test/clients runs this example on openai's own client. */
+const [model, messages] = ['model', []]
+async function create(_request: object, _options: { signal: AbortSignal }) {
+  if (!calls++) throw new HttpError(503)
+  return (async function* () {
+    for (const content of ['one', ' two']) yield { choices: [{ delta: { content } }] }
+  })()
+}
+const openai = { chat: { completions: { create } } }
 
 /** test/clients runs this example on Stripe's own client. */
 const stripe = {
@@ -128,13 +141,17 @@ const pool = {
     let release = () => {}
     free = new Promise<void>((resolve) => (release = resolve))
     await turn
-    return { query: pool.query, release }
+    const client = { query: pool.query, release, on: listen, off: listen }
+    function listen(_event: 'error', _listener: () => void): { release(): void } {
+      return client
+    }
+    return client
   },
 }
 
-/** Every other try connects, and the second connection ends with a shutdown. */
+/** The first connection is closed at once. The second gets a message, which ends with a shutdown. */
 const shutdown = new AbortController()
-async function connect() {
-  if (calls++ % 2 === 0) throw new Error('refused')
-  return { closed: sleep(1).then(() => calls === 4 && shutdown.abort()) }
-}
+const handle = (_data: Buffer) => shutdown.abort()
+const socketServer = net.createServer((socket) => (calls++ ? socket.write('message') : socket.end()))
+await once(socketServer.listen(0, '127.0.0.1').unref(), 'listening')
+const { port } = socketServer.address() as AddressInfo

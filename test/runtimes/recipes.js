@@ -53,7 +53,7 @@ export async function checkWorkersRecipe(context) {
 
 export async function checkVitestRecipes(app) {
   const [timers, msw, ...others] = readExamples()
-    .filter(({ needsVitest }) => needsVitest)
+    .filter(({ needs }) => needs === 'vitest')
     .map(({ code }) => code)
   assert.deepEqual(others, [])
   function run(code) {

@@ -1,0 +1,163 @@
+import assert from 'node:assert/strict'
+import { once } from 'node:events'
+import net from 'node:net'
+import { describe, test } from 'node:test'
+import { StopError } from '../../src/index.ts'
+import { paste, runRecipe } from '../examples/run.js'
+import { answer, freePort, serve } from '../support/real.js'
+import { abortAfter, fail, flaky, hang, onFakeTime, sleep } from '../support/time.js'
+import { eventually, gaps, getJson, settle, times, watchedController, withWholeWaits } from './trouble.js'
+
+describe('stayConnected', () => {
+  const stayConnected = paste('stayConnected')
+
+  /** On fake time, until an abort at `end`. Try n does `script[n]`: a number is how long its connection lasts. */
+  async function play(t, script, end) {
+    withWholeWaits(t)
+    const starts = []
+    const closes = []
+    function connect(signal) {
+      const step = script[Math.min(starts.push(performance.now()), script.length) - 1]
+      const lasting = (closed) => ({ closed, close: () => closes.push(performance.now()) })
+      return typeof step === 'function'
+        ? step(lasting, signal)
+        : lasting(step < Infinity ? sleep(step) : hang())
+    }
+    return { ...(await onFakeTime(() => stayConnected(connect, abortAfter(end)))), starts, closes }
+  }
+
+  test('backs off up to its cap, whether the server refuses or hangs up at once', async (t) => {
+    const rejected = (lasting) => lasting(Promise.reject(new Error('reset')))
+    const permanent = () => Promise.reject({ retryable: false })
+    for (const step of [fail, 0, rejected, permanent]) {
+      const { starts, at, timersLeft, error } = await play(t, [step], 100_000)
+      assert.deepEqual(gaps(starts), [250, 500, 1000, 2000, 4000, 8000, 16_000, 30_000, 30_000])
+      assert.deepEqual([error, at, timersLeft], [undefined, 100_000, 0])
+    }
+  })
+
+  test('starts the backoff over only after a connection of ten seconds, however that ended', async (t) => {
+    const reset = (lasting) => lasting(sleep(10_000).then(fail))
+    const { starts } = await play(t, [0, 0, 9999, 10_000, 0, reset, Infinity], 100_000)
+    assert.deepEqual(gaps(starts), [250, 500, 9999 + 1000, 10_000 + 250, 500, 10_000 + 250])
+  })
+
+  test('does not count a slow connect as a connection that lasted', async (t) => {
+    const slow = (lasting) => sleep(20_000, lasting(Promise.resolve()))
+    assert.deepEqual(gaps((await play(t, [0, slow, Infinity], 100_000)).starts), [250, 20_500])
+  })
+
+  test('still waits sanely after 2,000 failures, and as long as an error asks', async (t) => {
+    assert.equal(gaps((await play(t, [fail], 7e7)).starts).at(-1), 30_000)
+    const busy = () => Promise.reject({ retryAfterMs: 90_000 })
+    assert.deepEqual((await play(t, [busy, Infinity], 100_000)).starts, [0, 90_000])
+  })
+
+  test('gives up a connect that hangs, and closes its connection if that comes later', async (t) => {
+    let given
+    const late = (lasting, signal) => {
+      given = signal
+      return sleep(40_000, lasting(hang()))
+    }
+    const { starts, closes } = await play(t, [late, Infinity], 50_000)
+    assert.deepEqual([starts, closes, given.aborted], [[0, 30_250], [40_000, 50_000], true])
+  })
+
+  test('resolves at an abort in each stage, and closes only what is open, once', async (t) => {
+    const connecting = (lasting) => sleep(500, lasting(hang()))
+    for (const [step, expected] of [
+      [connecting, [500]],
+      [Infinity, [100]],
+      [0, []],
+    ]) {
+      const { at, error, starts, closes } = await play(t, [step], 100)
+      assert.deepEqual([at, error, starts, closes], [100, undefined, [0], expected])
+    }
+    await stayConnected(() => assert.fail('it connected'), AbortSignal.abort())
+  })
+
+  test('rejects with what a StopError from connect wraps', async (t) => {
+    const { error, starts } = await play(t, [fail, () => Promise.reject(new StopError(401))], 1000)
+    assert.deepEqual([error, starts], [401, [0, 250]])
+  })
+
+  test("keeps 30 real sockets up on one signal by the manual's example, and leaves none open", async (t) => {
+    const shutdown = watchedController(t)
+    const port = await freePort()
+    const open = new Set()
+    let [accepted, refused, messages] = [0, 0, 0]
+    const server = net.createServer((socket) => {
+      if (++accepted <= 30) return socket.destroy()
+      open.add(socket.on('close', () => open.delete(socket)).on('error', () => {}))
+      socket.write('message')
+    })
+    t.after(() => server.close())
+    const console = { log() {}, warn: () => refused++ }
+    const scope = { stayConnected, net, once, port, shutdown, console, handle: () => messages++ }
+    const calls = times(30, () => runRecipe('await stayConnected', scope))
+    await eventually(() => refused >= 30)
+    server.listen(port, '127.0.0.1')
+    await eventually(() => messages === 30)
+    shutdown.abort()
+    assert.deepEqual([await Promise.all(calls), accepted], [Array(30).fill(undefined), 60])
+    await eventually(() => open.size === 0)
+  })
+})
+
+describe('retryUntilShutdown', () => {
+  const retryUntilShutdown = paste('retryUntilShutdown')
+
+  async function play(t, fn, abortAt) {
+    withWholeWaits(t)
+    const starts = []
+    const noting = () => fn(starts.push(performance.now()))
+    return { ...(await onFakeTime(() => retryUntilShutdown(noting, abortAfter(abortAt)))), starts }
+  }
+
+  test('backs off for ever, and ends a wait at once with the reason', async (t) => {
+    const { error, at, starts, timersLeft } = await play(t, fail, 7e7)
+    assert.deepEqual([error, at, timersLeft], ['stop', 7e7, 0])
+    assert.deepEqual([...new Set(gaps(starts))], [250, 500, 1000, 2000, 4000, 8000, 16_000, 30_000])
+  })
+
+  test('waits as long as an error asks, even above its cap', async (t) => {
+    const { value, at } = await play(t, (n) => (n > 1 ? 'ok' : Promise.reject({ retryAfterMs: 90_000 })), 1e6)
+    assert.deepEqual([value, at], ['ok', 90_000])
+  })
+
+  test('lets the running attempt finish, ends as that does, and starts no other', async (t) => {
+    for (const [end, expected] of [
+      [() => 'ok', { value: 'ok' }],
+      [() => Promise.reject('down'), { error: 'down' }],
+      [() => Promise.reject(new StopError(404)), { error: 404 }],
+    ]) {
+      const outcome = await play(t, (n) => (n > 1 ? sleep(1000).then(end) : fail()), 500)
+      assert.deepEqual(outcome, { ...expected, at: 1250, starts: [0, 250], timersLeft: 0 })
+    }
+  })
+
+  test('keeps the result of an attempt that itself aborts, and starts none after an abort', async () => {
+    const controller = new AbortController()
+    const aborting = () => sleep(1, 'ok', controller.abort('stop'))
+    assert.equal(await retryUntilShutdown(aborting, controller.signal), 'ok')
+    assert.deepEqual(await settle(retryUntilShutdown(flaky(0), controller.signal)), { error: 'stop' })
+  })
+
+  test('ends early for a StopError, and for an error with retryable: false', async (t) => {
+    for (const error of [new StopError(), { retryable: false }])
+      assert.deepEqual((await play(t, () => Promise.reject(error), 1000)).starts, [0])
+  })
+
+  test('keeps the replies to 30 real requests that were running at a shutdown', async (t) => {
+    const shutdown = watchedController(t)
+    const held = []
+    const { url, requests } = await serve(t, ...Array(30).fill(answer(503)), (_request, reply) =>
+      held.push(reply),
+    )
+    const calls = times(30, () => retryUntilShutdown(() => getJson(url), shutdown.signal))
+    await eventually(() => held.length === 30)
+    shutdown.abort()
+    for (const reply of held) reply.end('"done"')
+    assert.deepEqual([await Promise.all(calls), requests.length], [Array(30).fill('done'), 60])
+  })
+})
