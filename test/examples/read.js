@@ -12,12 +12,12 @@ export const pages = ['README.md', ...filesIn('docs', '.md'), ...filesIn('docs/r
 
 function blocksOf(page) {
   const text = read(page).replace(/^ \* ?/gm, (stars) => (page.endsWith('.ts') ? '' : stars))
-  return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => ({
-    page,
-    name: `${page.replace(/\W/g, '-')}-${index + 1}`,
-    code,
-    defines: /^export (?:async )?function\*? (\w+)/m.exec(code)?.[1],
-  }))
+  return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => {
+    const defines = /^export (?:async )?function\*? (\w+)/m.exec(code)?.[1]
+    // A recipe is saved under the name by which another imports it.
+    const name = defines?.replace(/[A-Z]/g, '-$&').toLowerCase() ?? `${page.replace(/\W/g, '-')}-${index + 1}`
+    return { page, name, code, defines }
+  })
 }
 
 /**

@@ -9,7 +9,11 @@ import { readExamples } from './read.js'
 const AsyncFunction = (async () => {}).constructor
 const examples = readExamples()
 const entries = { 'steady-retry': { ...root, __esModule: true }, 'steady-retry/transient': transient }
-const load = (name) => entries[name] ?? createRequire(import.meta.url)(name)
+
+function load(path) {
+  const recipe = examples.find(({ name }) => path === `./${name}.js`)?.defines
+  return recipe ? { [recipe]: paste(recipe) } : (entries[path] ?? createRequire(import.meta.url)(path))
+}
 
 /** Runs the example that holds `text`, with `scope` for its free names. Gives the error, if any. */
 export function runRecipe(text, scope) {

@@ -177,3 +177,28 @@ test('only the real one miscounts when it is called from its ready listener', as
   // One wait comes before the reset.
   assert.deepEqual(await waitsUntilFail(perform(Array(4).fill(['backoff', 1000]).flat()), resetOnce), [2, 3])
 })
+
+test("failAfter('3') makes four calls here, and backoff itself never gives up", async () => {
+  const scenario = { rows: pick(rows, 'call.failAfter(n)'), variables: { n: '3' }, script: repeat(40) }
+  assert.deepEqual((await observeBoth(library, scenario)).map(callsOf), [41, 4])
+})
+
+test('the manual object floods a server that hangs up if it is reset on each connection, and not as the page says', async () => {
+  async function connectionsInAMinute(resetAfter) {
+    let connections = 0
+    await onFakeTime(async () => {
+      const manual = manuals.here(undefined, connect)
+      async function connect() {
+        if (performance.now() > 60_000) return
+        connections++
+        const lasted = setTimeout(manual.reset, resetAfter)
+        await sleep(5)
+        clearTimeout(lasted)
+        manual.backoff()
+      }
+      await connect()
+    })
+    return connections
+  }
+  assert.deepEqual([await connectionsInAMinute(0), await connectionsInAMinute(10_000)], [572, 15])
+})

@@ -2,13 +2,14 @@
 import assert from 'node:assert/strict'
 import { transformSync } from 'esbuild'
 import * as delays from '../../src/delays.ts'
-import retry from '../../src/index.ts'
+import retry, { StopError } from '../../src/index.ts'
+import { paste } from '../examples/run.js'
 
 const AsyncFunction = (async () => {}).constructor
 const compiled = new Map()
 
-export const blocksOf = (page) =>
-  [...page.matchAll(/^```(?:java|type)script\n(.*?)^```/gms)].map(([, code]) => code)
+export const blocksOf = (page, language = '(?:java|type)script') =>
+  [...page.matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}`, 'gms'))].map(([, code]) => code)
 
 /** Edits a block as the page tells its reader to. */
 export function edit(code, from, to) {
@@ -20,9 +21,9 @@ export function edit(code, from, to) {
 export function runBlock(code, modules, scope) {
   if (!compiled.has(code)) {
     const withoutImports = code.replace(
-      /^import (\w+)?,? ?(?:\{(.+)\})? from (.+)/gm,
+      /^import (\w+)?,? ?(?:\{(.+?)\})? from ('.+?')/gm,
       (_line, first, named = '', from) =>
-        `const { ${first ? `default: ${first},` : ''} ${named} } = modules[${from}]`,
+        `const { ${first ? `default: ${first},` : ''} ${named.replace(/type \w+,?/g, '')} } = modules[${from}]`,
     )
     compiled.set(code, transformSync(withoutImports, { loader: 'ts' }).code)
   }
@@ -31,8 +32,15 @@ export function runBlock(code, modules, scope) {
   return run(modules, ...Object.values(scope))
 }
 
-/** The library's entries, with `more` merged into the config of each call of `retry`. */
+export const [fromNodeRetry, promiseRetry] = [paste('fromNodeRetry'), paste('promiseRetry')]
+
+/** The library's entries and the pages' functions, with `more` merged into the config of each call of `retry`. */
 export const ourModules = (more) => ({
-  'steady-retry': { default: (...args) => retry(...args.slice(0, -1), { ...args.at(-1), ...more }) },
+  'steady-retry': {
+    default: (...args) => retry(...args.slice(0, -1), { ...args.at(-1), ...more }),
+    StopError,
+  },
   'steady-retry/delays': delays,
+  './from-node-retry.js': { fromNodeRetry },
+  './promise-retry.js': { promiseRetry },
 })

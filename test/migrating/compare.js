@@ -6,8 +6,8 @@ import fc from 'fast-check'
 import { evaluate } from '../support/migration.js'
 import { observe } from './world.js'
 
-const runs = Number(process.env.MODEL_RUNS ?? 400)
-const seed = Number(process.env.MODEL_SEED ?? 1)
+export const runs = Number(process.env.MODEL_RUNS ?? 400)
+export const seed = Number(process.env.MODEL_SEED ?? 1)
 
 export const DEFAULTS = 'The defaults'
 

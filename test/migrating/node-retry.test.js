@@ -1,94 +1,66 @@
-// node-retry, and the two libraries that are built on it.
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
-import asyncRetry from 'async-retry'
-import promiseRetry from 'promise-retry'
 import nodeRetry from 'retry'
 import retry from '../../src/index.ts'
-import { evaluate, readPage } from '../support/migration.js'
+import { evaluate } from '../support/migration.js'
 import { sleep } from '../support/time.js'
-import { edit } from './blocks.js'
+import { fromNodeRetry } from './blocks.js'
 import { checkOtherRows, compareRows, DEFAULTS, maybe, merge, observeBoth, pick } from './compare.js'
+import { compareOnAnyOptions, observeEach } from './node-options.js'
 import { readMove } from './pages.js'
-import { callsOf, observe, repeat, steps, valuesOf, waitsOf } from './world.js'
+import { callsOf, observe, repeat, valuesOf, waitsOf } from './world.js'
 
-const shared = {
-  given: { minTimeout: 200 },
-  variables: {
-    retries: maybe(0, 1, 2, 6),
-    minTimeout: maybe(0, 20, 400),
-    maxTimeout: maybe(1000, 1500, 40_000),
-    factor: maybe(1, 3),
-    unref: maybe(true, false),
-    randomize: maybe(true, false),
-    maxRetryTime: maybe(0, 100, 700, 5000),
-  },
-  alternatives: [['{ retries }', '{ forever: true, retries }']],
-  // A wait of 1 ms would show the rounding.
-  adjust: (scenario) => (scenario.variables.minTimeout === 0 ? { ...scenario, random: 0 } : scenario),
-}
-
-/** Retries `fn` under `operation`. */
+/** Retries `fn` under `operation`, and ends with the last error. */
 const operate = (operation, fn) =>
   new Promise((resolve, reject) =>
     operation.attempt((attempt) =>
-      fn(attempt).then(resolve, (error) => operation.retry(error) || reject(operation.mainError())),
+      fn(attempt).then(resolve, (error) => operation.retry(error) || reject(error)),
     ),
   )
 
-const moves = {
-  'async-retry': readMove('async-retry', {
-    ...shared,
-    kinds: ['missing', 'bug', 'absent'],
-    call: asyncRetry,
-    imports: (addRows) => ({ 'async-retry': { default: (fn, options) => asyncRetry(fn, addRows(options)) } }),
-  }),
-  'promise-retry': readMove('promise-retry', {
-    ...shared,
-    kinds: ['missing', 'bug', 'absent', 'final'],
-    call: (fn, options) => promiseRetry((again) => fn().catch(again), options),
-    imports: (addRows) => ({
-      'promise-retry': { default: (fn, options) => promiseRetry(fn, addRows(options)) },
-    }),
-  }),
-  'node-retry': readMove('node-retry', {
-    ...shared,
-    kinds: ['bug', 'absent', 'final'],
-    call: (fn, options) => operate(nodeRetry.operation(options), fn),
-    imports: (addRows) => ({
-      retry: { default: { operation: (options) => nodeRetry.operation(addRows(options)) } },
-    }),
-  }),
-}
+describe('fromNodeRetry', () => {
+  const sides = [
+    ({ fn }, options) => operate(nodeRetry.operation(options), () => fn()),
+    ({ fn }, options) => retry(fn, fromNodeRetry(options)),
+  ]
+  compareOnAnyOptions('node-retry', sides, ['final', 'slow', 'bug'])
 
-for (const [name, { rows, options, bare, whole }] of Object.entries(moves)) {
-  describe(name, () => {
-    compareRows('the defaults', options, bare)
-    compareRows('the whole call', options, whole)
+  for (const [name, options, waits] of [
+    ["retries: '3'", { retries: '3' }, [1000, 2000, 4000]],
+    ['retries: undefined', { retries: undefined }, []],
+    ['retries: NaN', { retries: NaN }, []],
+    ['minTimeout: undefined', { retries: 2, minTimeout: undefined }, [0, 0]],
+    ['an array', [30, 10, 40_000], [30, 10, 40_000]],
+    ['inherited options', Object.create({ retries: 1 }), [1000]],
+    ['a factor below 1', { retries: 2, factor: 0.5 }, [500, 1000]],
+    ['a factor of 0', { retries: 2, factor: 0 }, [0, 1000]],
+    ['a wait too long for a timer', { retries: 2, factor: 1e9 }, [1000, 1]],
+  ]) {
+    test(`waits as node-retry does for ${name}`, async () =>
+      assert.deepEqual((await observeEach(sides, options, { script: repeat(40) })).map(waitsOf), [
+        waits,
+        waits,
+      ]))
+  }
 
-    const withFactor = (factor) => ({ rows: pick(rows, '{ factor, unref }'), variables: { factor } })
-
-    test('it sorts its waits, and we do not', async () => {
-      assert.deepEqual((await observeBoth(whole, { ...withFactor(0.5), script: repeat(2) })).map(waitsOf), [
-        [25, 50],
-        [200, 100],
-      ])
-    })
-
-    test('a factor of 0 is refused', async () => {
-      const [theirs, ours] = await observeBoth(whole, { ...withFactor(0), script: repeat(1) })
-      assert.deepEqual([theirs.value, /^TypeError: factor must be/.test(ours.error)], ['order', true])
-    })
-
-    test(`it ends with ${name === 'promise-retry' ? 'the last' : 'the most frequent'} error, and we with the last`, async () => {
-      const sides = await observeBoth(bare, { script: [...repeat(10, 'same'), ...repeat(1)] })
-      assert.deepEqual(
-        sides.map(({ error }) => error),
-        [name === 'promise-retry' ? 'Error: reset 11' : 'Error: same', 'Error: reset 11'],
-      )
-    })
+  test('refuses a minTimeout above maxTimeout, as node-retry does', () => {
+    for (const start of [(options) => nodeRetry.operation(options), fromNodeRetry])
+      assert.throws(() => start({ maxTimeout: 500 }), /minTimeout/)
   })
-}
+
+  test('goes on for ever under retries: Infinity', async () => {
+    const options = { retries: Infinity, maxTimeout: 4000 }
+    const ours = await observe((world) => sides[1](world, options), { script: repeat(1500) })
+    assert.deepEqual([callsOf(ours), [...new Set(waitsOf(ours))]], [1501, [1000, 2000, 4000]])
+  })
+
+  test('draws new waits for each call that shares its config', async () => {
+    const config = fromNodeRetry({ retries: 1, randomize: true })
+    const waitsAt = async (random) =>
+      waitsOf(await observe(({ fn }) => retry(fn, config), { random, script: repeat(1) }))
+    assert.deepEqual([await waitsAt(0), await waitsAt(0.5)], [[1000], [1500]])
+  })
+})
 
 const given = { options: { retries: 3, randomize: false }, config: { retriesMax: 4, interval: 1000 } }
 
@@ -99,110 +71,36 @@ async function assertNumbersAttempts(there, here) {
   assert.deepEqual(valuesOf(theirs, 'call'), [[1], [2], [3]])
 }
 
-/** Runs the whole call with ten retries, and with an edit to each side's block. */
-function withEdits(
-  { rows, whole, blocks },
-  scenario,
-  editBefore = (code) => code,
-  editAfter = (code) => code,
-) {
-  const library = {
-    ...whole,
-    there: (chosen, scope) => whole.there(chosen, scope, editBefore(blocks.before)),
-    here: (chosen, scope) => whole.here(chosen, scope, editAfter(blocks.after)),
-  }
-  return observeBoth(library, { rows: pick(rows, '{ retries }'), variables: { retries: 10 }, ...scenario })
-}
-
-describe('async-retry', () => {
-  const move = moves['async-retry']
-  const missing = { script: repeat(20, 'missing') }
-  const bail = "return bail(new Error('no such order'))"
-  const mark = "throw Object.assign(new Error('no such order'), { retryable: false })"
-
-  checkOtherRows('async-retry', move.rows, move.options, {
-    'retry((bail, attempt) => fn(attempt), options)': ({ there, here }) =>
-      assertNumbersAttempts((world) => evaluate(there, { ...world, ...given, retry: asyncRetry }), here),
+describe('the page for node-retry', () => {
+  const { rows, options, bare, whole } = readMove('node-retry', {
+    variables: {
+      retries: maybe(0, 1, 2, 6, '3'),
+      minTimeout: maybe(20, 400, '20'),
+      maxTimeout: maybe(1000, 1500, 40_000),
+      factor: maybe(1, 3),
+      unref: maybe(true, false),
+    },
+    call: (fn, options) => operate(nodeRetry.operation(options), fn),
+    imports: () => ({ retry: { default: nodeRetry } }),
   })
-
-  test('what was a bail gets one call, and a bail that is left in gets 11', async () => {
-    assert.deepEqual((await withEdits(move, missing)).map(callsOf), [1, 1])
-    const leaveIn = (code) => edit(edit(code, mark, bail), 'async ()', 'async (bail)')
-    const [, ours] = await withEdits(move, missing, undefined, leaveIn)
-    assert.deepEqual([callsOf(ours), ours.error], [11, 'TypeError: bail is not a function'])
-  })
-
-  test('.catch(bail) does nothing if it is left in, and the page has its replacement', async () => {
-    const [replacement] = readPage('from-async-retry').match(/(?<=`)\.catch\(\(error\).*(?=`)/)
-    const catching = (text) => (code) => edit(code, 'findOrder(42)', `findOrder(42)${text}`)
-    const leaveIn = (code) => edit(catching('.catch(bail)')(code), 'async ()', 'async (bail)')
-    const run = (editAfter) => withEdits(move, { script: repeat(20) }, catching('.catch(bail)'), editAfter)
-    const [theirs, ours] = await run(catching(replacement))
-    assert.deepEqual([ours, callsOf(theirs)], [theirs, 1])
-    const [, leftIn] = await run(leaveIn)
-    assert.deepEqual([callsOf(leftIn), leftIn.error], [11, 'Error: reset 11'])
-  })
-
-  test('bail: true is retryable: false', async () => {
-    const withFlag = (code) => edit(code, bail, mark.replace('retryable: false', 'bail: true'))
-    assert.deepEqual(...(await withEdits(move, missing, withFlag)))
-  })
-
-  test('bail lets fn run on', async () => {
-    const runOn = (code) => edit(code, bail, "{ bail(new Error('stop')); note('after') }")
-    const [theirs] = await withEdits(move, missing, runOn)
-    assert.deepEqual([theirs.error, valuesOf(theirs, 'after').length], ['Error: stop', 1])
-  })
-
-  test('we await onRetry, and it does not', async () => {
-    assert.deepEqual((await withEdits(move, { script: repeat(1), logTakes: 40 })).map(waitsOf), [
-      [200],
-      [240],
-    ])
-  })
-})
-
-describe('promise-retry', () => {
-  const move = moves['promise-retry']
-  checkOtherRows('promise-retry', move.rows, move.options, {})
-
-  test('a plain throw gets one call, and retry(error) 11', async () => {
-    for (const [kind, calls] of Object.entries({ missing: 1, absent: 1, reset: 11 }))
-      assert.deepEqual(
-        (await withEdits(move, { script: repeat(20, kind) })).map(callsOf),
-        [calls, calls],
-        kind,
-      )
-  })
-
-  test('.catch(retry) stays as it is', async () => {
-    const passOn = (code) => code.replace(/\.catch\(\(error\).*?\n {4}\}\)/s, '.catch(retry)')
-    const [theirs, ours] = await withEdits(
-      move,
-      { script: steps('bug', 'absent', 'missing') },
-      passOn,
-      passOn,
-    )
-    assert.deepEqual([ours, callsOf(theirs)], [theirs, 3])
-  })
-
-  test('if the library is imported as retry, a leftover retry(error) lets the call resolve', async () => {
-    // The catch only keeps the misplaced call's rejection from ending the test.
-    const leftover = (error) => void retry(error).catch(() => {})
-    const ours = await observe(({ fn }) => retry(() => fn().catch(leftover)), { script: repeat(9) })
-    assert.deepEqual([callsOf(ours), ours.error], [1, undefined])
-  })
-
-  test('a retryIf serves if the error alone tells', async () => {
-    const byError = (code) => edit(code, '() => wantsRetry', "(error) => Object(error).code === 'ECONNRESET'")
-    for (const kind of move.whole.kinds)
-      assert.deepEqual(...(await withEdits(move, { script: steps('reset', kind) }, undefined, byError)))
-  })
-})
-
-describe('node-retry', () => {
-  const { rows, options, bare } = moves['node-retry']
   const newOperation = () => nodeRetry.operation(given.options)
+
+  compareRows('the defaults', options, bare)
+
+  for (const kind of ['reset', 'bug', 'absent', 'final', 'slow']) {
+    test(`its whole call ends alike for errors of the kind ${kind}`, async () => {
+      for (const count of [2, 9])
+        assert.deepEqual(...(await observeBoth(whole, { script: repeat(count, kind) })))
+    })
+  }
+
+  test('node-retry ends with the most frequent error, and we with the last', async () => {
+    const sides = await observeBoth(whole, { script: [...repeat(4, 'same'), ...repeat(1)] })
+    assert.deepEqual(
+      sides.map(({ error }) => error),
+      ['Error: same', 'Error: reset 5'],
+    )
+  })
 
   checkOtherRows('node-retry', rows, options, {
     'operation.attempt(fn)': ({ here }) =>
@@ -253,22 +151,5 @@ describe('node-retry', () => {
       const config = merge(pick(rows, DEFAULTS), 'here')
       assert.deepEqual(evaluate(here, { config }), evaluate(there, { retry: nodeRetry, options: {} }))
     },
-  })
-
-  test('with randomize and a factor below 2, its sorting shows too', async () => {
-    const chosen = pick(rows, '{ retries }', '{ randomize }', '{ factor, unref }')
-    const withDraws = (side) => (rows, scope) => {
-      const draws = [0.75, 0]
-      Math.random = () => draws.shift()
-      return bare[side](rows, scope)
-    }
-    const sides = await observeBoth(
-      { ...bare, there: withDraws('there'), here: withDraws('here') },
-      { rows: chosen, variables: { retries: 2, randomize: true, factor: 1.5 }, script: repeat(2) },
-    )
-    assert.deepEqual(sides.map(waitsOf), [
-      [1500, 1750],
-      [1750, 1500],
-    ])
   })
 })

@@ -23,7 +23,7 @@ const library = {
     factor: maybe(1, 3),
     strategy: fc.constant(() => new nyuma.FibonacciStrategy()),
     maxDelay: maybe(0, 60, 40_000),
-    maxRetries: maybe(0, 1, 6),
+    maxRetries: maybe(0, 1, 6, '3'),
     // Odd, so that nothing else happens at that very moment.
     maxTime: maybe(11, 501, 5001),
     maxTimeError: maybe('too slow'),

@@ -1,26 +1,24 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import * as isNetworkError from 'is-network-error'
+import isNetworkError from 'is-network-error'
 import pRetry, { AbortError, makeRetriable } from 'p-retry'
 import pRetry4 from 'p-retry4'
-import pRetry6 from 'p-retry6'
-import retry from '../../src/index.ts'
-import { evaluate, readPage, rowsOf } from '../support/migration.js'
+import pRetry6, { AbortError as AbortError6 } from 'p-retry6'
+import retry, { StopError } from '../../src/index.ts'
+import { evaluate } from '../support/migration.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter } from '../support/time.js'
-import { edit } from './blocks.js'
-import { checkOtherRows, compareRows, maybe, merge, observeBoth, observeSide, pick } from './compare.js'
+import { edit, fromNodeRetry, runBlock } from './blocks.js'
+import { checkOtherRows, compareRows, maybe, merge, observeBoth, pick } from './compare.js'
+import { compareOnAnyOptions, observeEach } from './node-options.js'
 import { readMove } from './pages.js'
 import { callsOf, observe, repeat, startsOf, steps, valuesOf, waitsOf } from './world.js'
 
-const importsOf = (real) => (addRows) => ({
-  'p-retry': { default: (fn, options) => real(fn, addRows(options)), AbortError },
-  'is-network-error': isNetworkError,
-})
-
 const traits = {
   call: pRetry,
-  imports: importsOf(pRetry),
+  imports: (addRows) => ({
+    'p-retry': { default: (fn, options) => pRetry(fn, addRows(options)), AbortError },
+  }),
   kinds: ['missing', 'fatal', 'bug', 'network', 'free'],
   logTakes: maybe(40),
   variables: {
@@ -35,56 +33,57 @@ const traits = {
       () => abortAfter(333),
       () => AbortSignal.abort('stop'),
     ),
-    maxRetryTime: maybe(0, 501, 5001),
   },
-  adjust: (scenario) => ('maxRetryTime' in scenario.variables ? { ...scenario, logTakes: 0 } : scenario),
-  comparable(observed, { variables: { maxRetryTime = Infinity } }) {
-    const timeOf = (at) => (at < maxRetryTime ? at : 'late')
-    const events = observed.events.map((event) => ({ ...event, at: timeOf(event.at) }))
-    // After an abort in the middle of a hook, our `onAttemptFail` runs to its end.
-    if (observed.error === 'stop')
-      return { events: events.filter(({ name }) => name !== 'judge'), error: 'stop' }
-    return {
-      ...observed,
-      events,
-      at: timeOf(observed.at),
-      isUnref: maxRetryTime < Infinity || observed.isUnref,
-    }
-  },
+  // After an abort in the middle of a hook, our `onAttemptFail` runs to its end.
+  comparable: (observed) =>
+    observed.error === 'stop'
+      ? { events: observed.events.filter(({ name }) => name !== 'judge'), error: 'stop' }
+      : observed,
 }
 const move = readMove('p-retry', traits)
 const { rows, options, blocks } = move
-const [line] = pick(rows, '{ maxRetryTime }')
-const objects = (chosen) => chosen.filter((row) => row !== line)
+const [typeErrors, hooks, deadline, freeFailures] = blocks.more
+const declarations = blocks.after.split('const order =')[0] + typeErrors
 
-/** Puts the line for `maxRetryTime` where the page says, if it is among the rows. */
-function withLine(code, chosen) {
-  if (!chosen.includes(line)) return code
-  const withDuration = edit(code, 'onAttemptFail({', 'onAttemptFail({ duration,')
-  return edit(withDuration, '\n    return ', `\n${line.here}\nreturn `)
-}
+/** The reader's own hooks, which are the same on both sides. */
+const hooksIn = ({ console, Fatal }) => ({
+  shouldRetry: ({ error }) => !(error instanceof Fatal),
+  onFailedAttempt: ({ error, attemptNumber, retriesLeft }) =>
+    console.log(`attempt ${attemptNumber}: ${error.message}; ${retriesLeft} left`),
+})
 
-const whole = {
+/** The page's call with `more` options there, and with the block `code` here. */
+const variant = (more, code) => ({
   ...move.whole,
-  here: (chosen, scope, code = blocks.after) =>
-    move.whole.here(objects(chosen), scope, withLine(code, chosen)),
-}
+  there: (chosen, scope) => move.whole.there([{ there: more }, ...chosen], { ...scope, ...hooksIn(scope) }),
+  here: (chosen, scope) => move.whole.here(chosen, { ...scope, ...hooksIn(scope) }, declarations + code),
+})
 
+const common = { ...move.whole, kinds: ['missing', 'fatal', 'network'] }
+const [, commonCall] = blocks.after.split(/(?=const order =)/)
+const withIsBug = variant(
+  '{}',
+  edit(commonCall, '{ retriesMax', '{ retryIf: (error) => !isBug(error), retriesMax'),
+)
+const whole = variant('{ shouldRetry, onFailedAttempt }', hooks)
+const free = variant(
+  '{ shouldRetry, onFailedAttempt, shouldConsumeRetry: ({ error }) => !isFree(error) }',
+  edit(freeFailures, ' }\nconst waits', ', ...merged }\nconst waits'),
+)
 const withFreeFailures = {
-  ...whole,
+  ...free,
   kinds: [...traits.kinds, ...Array(6).fill('free')],
-  there: (chosen, scope) =>
-    whole.there([...chosen, { there: '{ shouldConsumeRetry: ({ error }) => !isFree(error) }' }], scope),
-  here(chosen, scope) {
-    const code = blocks.after.split('const order =')[0] + withLine(blocks.more[0], chosen)
-    const merged = merge(objects(chosen), 'here', scope)
-    return whole.here([], { ...scope, merged }, edit(code, ' }\nconst waits', ', ...merged }\nconst waits'))
-  },
+  here: (chosen, scope) => free.here([], { ...scope, merged: merge(chosen, 'here', scope) }),
 }
 
-compareRows('the defaults', objects(options), move.bare)
-compareRows('the whole call', options, whole)
+compareRows('the defaults', options, move.bare)
+compareRows('the common move', options, common)
+compareRows('the rule for TypeErrors', options, withIsBug)
+compareRows('the hooks', options, whole)
 compareRows('shouldConsumeRetry', options, withFreeFailures)
+
+test('the common move has no more lines than the original', () =>
+  assert.equal(blocks.after.split('\n').length, blocks.before.split('\n').length))
 
 async function assertAlike(there, here, script) {
   const theirs = await observe(there, { script })
@@ -144,24 +143,21 @@ test('a free failure gives up when no retries are left', async () => {
   assert.deepEqual(await callsOnBoth(withFreeFailures, { script }), [5, 5])
 })
 
-test('with neither hook, isBug alone is enough', async () => {
-  const cell = '{ onAttemptFail: ({ error }) => !isBug(error) }'
-  const code = `${blocks.after.split('const order =')[0]}
-    const order = await retry(getOrder, { retriesMax: 5, interval: 100, ...${cell} })`
-  const library = {
-    ...whole,
-    there: (_rows, scope) =>
-      whole.there([{ there: '{ shouldRetry: undefined, onFailedAttempt: undefined }' }], scope),
-    here: (_rows, scope) => whole.here([], scope, code),
-  }
-  for (const kind of traits.kinds)
-    assert.deepEqual(...(await observeBoth(library, { script: repeat(9, kind) })))
-})
+const isBugOf = (code) => runBlock(`${code}\nconst order = isBug`, {}, {})
 
-test('as a retryIf, isBug would retry what was an AbortError', async () => {
-  const code = edit(blocks.after, 'retriesMax: 5,', 'retriesMax: 5, retryIf: (error) => !isBug(error),')
-  const library = { ...whole, here: (chosen, scope) => whole.here(chosen, scope, code) }
-  assert.deepEqual(await callsOnBoth(library, { ...tenRetries, script: repeat(20, 'missing') }), [1, 11])
+test("isBug knows the same failures of fetch as p-retry's package, but for Deno's and Sentry's", async () => {
+  const isBug = await isBugOf(typeErrors)
+  const listed = await runBlock(`${typeErrors}\nconst order = FETCH_FAILURES`, {}, {})
+  // Safari's has no stack.
+  const verdicts = (message) => {
+    const error = Object.assign(new TypeError(message), { stack: undefined })
+    return [isNetworkError(error), !isBug(error)]
+  }
+  assert.equal(listed.length, 10)
+  for (const message of listed) assert.deepEqual(verdicts(message), [true, true], message)
+  assert.deepEqual(verdicts('Failed to fetch the user'), [false, false])
+  for (const message of ['error sending request for url (x)', 'Failed to fetch (x)'])
+    assert.deepEqual(verdicts(message), [true, false])
 })
 
 test('retriesConsumed and retryDelay are currentRetry and delay', async () => {
@@ -182,16 +178,50 @@ test('retriesConsumed and retryDelay are currentRetry and delay', async () => {
   assert.deepEqual(valuesOf(theirs, 'hook').flat(), [0, 1000, 1, 2000, 2, 0])
 })
 
-// The differences that the page states.
-
-test('the mark stops an outer call too, and an AbortError does not', async () => {
+test('an outer call retries what a StopError wrapped, as it does after an AbortError', async () => {
   const nested = {
     ...whole,
     there: (chosen, scope) => pRetry(() => whole.there(chosen, scope), { retries: 2 }),
     here: (chosen, scope) => retry(() => whole.here(chosen, scope)),
   }
-  assert.deepEqual(await callsOnBoth(nested, { script: repeat(9, 'missing') }), [3, 1])
+  assert.deepEqual(await callsOnBoth(nested, { script: repeat(9, 'missing') }), [3, 3])
 })
+
+const limitedTo = (maxRetryTime, library) => ({ ...library, given: { maxRetryTime } })
+
+test('the block for maxRetryTime shortens the last wait as p-retry does', async () => {
+  const library = variant('{ maxRetryTime }', deadline)
+  for (const maxRetryTime of [0, 500, 1000, 80_000, Infinity]) {
+    for (const takes of [0, 600]) {
+      const script = Array(20).fill({ kind: 'reset', takes })
+      const [theirs, ours] = await observeBoth(limitedTo(maxRetryTime, library), { ...tenRetries, script })
+      assert.deepEqual(ours, theirs)
+      if (!takes) assert.equal(ours.at, Math.min(maxRetryTime, 1_023_000))
+    }
+  }
+})
+
+test('under maxRetryTime with the hooks, the call overruns by the time that they take', async () => {
+  const [start] = deadline.split('\n')
+  const [jitter] = deadline.match(/jitter: .+/)
+  const code = edit(
+    edit(hooks, 'async onAttemptFail', `${jitter} async onAttemptFail`),
+    'shouldRetry(context)',
+    'shouldRetry(context) && performance.now() < deadline',
+  )
+  const library = limitedTo(
+    1500,
+    variant('{ shouldRetry, onFailedAttempt, maxRetryTime }', `${start}\n${code}`),
+  )
+  const run = async (logTakes) => (await observeBoth(library, { script: repeat(9), logTakes })).map(startsOf)
+  assert.deepEqual(await run(0), Array(2).fill([0, 1000, 1500]))
+  assert.deepEqual(await run(40), [
+    [0, 1040, 1500],
+    [0, 1040, 1540],
+  ])
+})
+
+// The differences that the page states.
 
 test('a value that is not an Error gets one call, and is not replaced', async () => {
   const [theirs, ours] = await observeBoth(whole, { script: repeat(9, 'text') })
@@ -203,11 +233,11 @@ test('a factor of 0 is refused, and waits are not rounded', async () => {
   const run = (factor) =>
     observeBoth(whole, { rows: pick(rows, '{ factor, unref }'), variables: { factor }, script: repeat(4) })
   const [theirs, ours] = await run(0)
-  assert.deepEqual(waitsOf(theirs), [100, 100, 100, 100])
+  assert.deepEqual(waitsOf(theirs), [1000, 1000, 1000, 1000])
   assert.match(ours.error, /^TypeError: factor must be/)
-  assert.deepEqual((await run(1.5)).map(waitsOf), [
-    [100, 150, 225, 338],
-    [100, 150, 225, 337],
+  assert.deepEqual((await run(1.25)).map(waitsOf), [
+    [1000, 1250, 1563, 1953],
+    [1000, 1250, 1562, 1953],
   ])
 })
 
@@ -222,15 +252,6 @@ test('an abort does not wait for the running attempt or hook', async () => {
   }
 })
 
-test("under maxRetryTime, the last wait is not shortened, and the hook's time counts later", async () => {
-  const limited = { rows: [line], variables: { maxRetryTime: 150 }, script: repeat(9) }
-  assert.deepEqual((await observeBoth(whole, limited)).map(startsOf), [
-    [0, 100, 150],
-    [0, 100, 300],
-  ])
-  assert.deepEqual(await callsOnBoth(whole, { ...limited, logTakes: 200 }), [1, 2])
-})
-
 test('maxTime cuts an attempt short, and maxRetryTime does not', async () => {
   const rows = [{ there: '{ maxRetryTime: 150 }', here: '{ maxTime: 150 }' }]
   const [theirs, ours] = await observeBoth(whole, { rows, script: [{ takes: 600 }] })
@@ -241,55 +262,76 @@ for (const [version, real] of [
   [4, pRetry4],
   [6, pRetry6],
 ]) {
-  const hooks = `{
-    onFailedAttempt: (error) => console.log(\`attempt \${error.attemptNumber}: \${error.message}; \${error.retriesLeft} left\`),
-    shouldRetry: (error) => !(error instanceof RangeError),
-  }`
-  const { whole: older, bare } = readMove('p-retry', { ...traits, call: real, imports: importsOf(real) })
-  const run = async (script) => [
-    await observeSide(older, 'there', { rows: [{ there: hooks }], script }),
-    await observeSide(whole, 'here', { script }),
+  const isBug = await isBugOf(version === 4 ? typeErrors.replace(/.*'fetch failed'.*\n/, '') : typeErrors)
+  const getOrder = async (fn, Stop) => (await fn()) ?? Promise.reject(new Stop('no such order'))
+  const Abort = version === 4 ? pRetry4.AbortError : AbortError6
+  const sides = [
+    ({ fn }, options) => real(() => getOrder(fn, Abort), options),
+    ({ fn }, options) =>
+      retry(() => getOrder(fn, StopError), { ...fromNodeRetry(options), retryIf: (error) => !isBug(error) }),
   ]
+  const callsFor = async (options, script) => (await observeEach(sides, options, { script })).map(callsOf)
 
-  test(`version ${version} has the counts on the error, and the page's hook logs the same`, async () => {
-    const [theirs, ours] = await run(repeat(9))
-    assert.equal(valuesOf(theirs, 'log').length, 5)
-    assert.deepEqual([valuesOf(ours, 'log'), startsOf(ours)], [valuesOf(theirs, 'log'), startsOf(theirs)])
-  })
+  // These versions copy their options, and version 6 takes `retries: undefined` for unset.
+  const isCopied = (options) =>
+    !Array.isArray(options) && !(options && 'retries' in options && options.retries == null)
+  compareOnAnyOptions(
+    `p-retry ${version}`,
+    sides,
+    ['missing', 'bug', 'network', 'browser', 'final'],
+    isCopied,
+  )
 
-  test(`version ${version} follows node-retry's rows for minTimeout and forever`, async () => {
-    const rows = pick(rowsOf(readPage('from-node-retry')), '{ minTimeout }', '{ forever: true, retries }')
-    for (const variables of [{}, { minTimeout: 0 }, { minTimeout: 20, retries: 3 }]) {
-      const [theirs, ours] = await observeBoth(bare, { rows, variables, script: repeat(14) })
-      assert.deepEqual([ours, callsOf(theirs)], [theirs, 15])
+  test(`version ${version} reads maxRetryTime: 0 as no limit`, async () =>
+    assert.deepEqual(await callsFor({ maxRetryTime: 0 }, repeat(20)), [11, 11]))
+
+  test(`version ${version} retries a browser's Failed to fetch`, async () =>
+    assert.deepEqual(await callsFor({}, repeat(20, 'browser')), [11, 11]))
+
+  test(`version ${version} ${version === 4 ? 'does not retry' : 'retries'} a fetch that loses its connection`, async (t) => {
+    for (const side of sides) {
+      const { url, requests } = await serve(t, reset)
+      const fn = () => fetch(url, { method: 'POST' })
+      await assert.rejects(side({ fn }, { retries: 4, minTimeout: 0 }), /fetch failed/)
+      assert.equal(requests.length, version === 4 ? 1 : 5)
     }
   })
 
-  test(`version ${version} ${version === 4 ? 'does not retry' : 'retries'} a fetch that loses its connection`, async (t) => {
-    const strict = (chosen, scope) =>
-      whole.here(chosen, scope, edit(blocks.after, '!isNetworkError(error)', 'true'))
-    assert.deepEqual(
-      [
-        await postsBy(t, older.there, [{ there: hooks }]),
-        await postsBy(t, whole.here),
-        await postsBy(t, strict),
-      ],
-      [version === 4 ? 1 : 5, 5, 1],
+  test(`version ${version} has attemptNumber on the error, which is our currentRetry + 1`, async () => {
+    const theirs = await observe(
+      ({ fn, note }) =>
+        real(() => fn(), { retries: 2, onFailedAttempt: (error) => note('hook', error.attemptNumber) }),
+      { script: repeat(9) },
     )
+    const ours = await observe(
+      ({ fn, note }) => {
+        const log = ({ currentRetry }) => note('hook', currentRetry + 1)
+        return retry(fn, { ...fromNodeRetry({ retries: 2 }), onRetry: log, onGiveUp: log })
+      },
+      { script: repeat(9) },
+    )
+    assert.deepEqual([ours, valuesOf(theirs, 'hook').flat()], [theirs, [1, 2, 3]])
   })
 
-  test(`version ${version} does not report a bug, and rejects with the most frequent error`, async () => {
-    const logs = (await run(steps('bug'))).map((side) => valuesOf(side, 'log').length)
-    const errors = (await run([...repeat(4, 'same'), ...repeat(1)])).map(({ error }) => error)
+  test(`version ${version} rejects with the most frequent error`, async () => {
+    const both = await observeEach(sides, { retries: 4 }, { script: [...repeat(4, 'same'), ...repeat(1)] })
     assert.deepEqual(
-      [logs, errors],
-      [
-        [0, 1],
-        ['Error: same', 'Error: reset 5'],
-      ],
+      both.map(({ error }) => error),
+      ['Error: same', 'Error: reset 5'],
     )
   })
 }
+
+test('version 6 takes retries: undefined for unset, and fromNodeRetry does not', async () => {
+  const sides = [
+    ({ fn }, options) => pRetry6(() => fn(), options),
+    ({ fn }, options) => retry(fn, fromNodeRetry(options)),
+  ]
+  assert.deepEqual(
+    (await observeEach(sides, { retries: undefined }, { script: repeat(20) })).map(callsOf),
+    [11, 1],
+  )
+})
 
 test("version 6's shouldRetry gets the error", async () => {
   const { error } = await observe(({ fn }) => pRetry6(fn, { shouldRetry: ({ code }) => code !== 'ENOENT' }), {

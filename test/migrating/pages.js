@@ -1,4 +1,4 @@
-// What the five pages have in common: a whole call before and after, and a table of options that starts from the defaults.
+// What the pages with a table have in common: a whole call before and after, and a table of options that starts from the defaults.
 import retry from '../../src/index.ts'
 import { readPage, rowsOf } from '../support/migration.js'
 import { blocksOf, ourModules, runBlock } from './blocks.js'
@@ -23,8 +23,7 @@ export function readMove(name, { call, imports, given, ...traits }) {
       ...traits,
       given,
       there: (chosen, scope, code = before) => runBlock(code, imports(addRows(chosen, scope)), scope),
-      here: (chosen, scope, code = after) =>
-        runBlock(code, { ...imports(), ...ourModules(merge(chosen, 'here', scope)) }, scope),
+      here: (chosen, scope, code = after) => runBlock(code, ourModules(merge(chosen, 'here', scope)), scope),
     },
     bare: {
       ...traits,

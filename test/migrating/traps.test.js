@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import asyncRetry from 'async-retry'
 import retry from '../../src/index.ts'
-import { callsOf, observe, repeat, steps, waitsOf } from './world.js'
+import { callsOf, observe, repeat, steps, valuesOf, waitsOf } from './world.js'
 
 const theirs = (options, script = repeat(20)) =>
   observe(({ fn }) => asyncRetry(() => fn(), options), { script })
@@ -39,4 +39,35 @@ test("an error's own retryable: false stops only us, and retryIf: () => true ign
     await ours({ ...ignoring, onAttemptFail: ({ error }) => error.code !== 'ENOENT' }, script),
   ]
   assert.deepEqual(sides.map(callsOf), [5, 1, 5, 3])
+})
+
+test("an error's retryAfterMs still counts under retryIf: () => true, and not with retryAfter: () => 0", async () => {
+  const script = steps('slow')
+  const config = { interval: 1000, maxBackoff: Infinity, retryIf: () => true }
+  const sides = [
+    await theirs({}, script),
+    await ours(config, script),
+    await ours({ ...config, retryAfter: () => 0 }, script),
+  ]
+  assert.deepEqual(sides.map(waitsOf), [[1000], [45_000], [1000]])
+})
+
+test("retries: '3' needs Number", async () => {
+  const [retries, script] = ['3', repeat(40)]
+  const sides = [
+    await theirs({ retries }, script),
+    await ours({ retriesMax: retries + 1 }, script),
+    await ours({ retriesMax: Number(retries) + 1 }, script),
+  ]
+  assert.deepEqual(sides.map(callsOf), [4, 31, 4])
+})
+
+test('NaN makes one call there, and none here', async () => {
+  const sides = [await theirs({ retries: NaN }), await ours({ retriesMax: NaN })]
+  assert.deepEqual(sides.map(callsOf), [1, 0])
+  assert.match(sides[1].error, /^TypeError: retriesMax must be/)
+})
+
+test('an array of waits in second place is taken for args', async () => {
+  assert.deepEqual(valuesOf(await ours([10, 20]), 'call'), Array(3).fill([10, 20]))
 })

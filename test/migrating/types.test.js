@@ -1,11 +1,13 @@
 // What the five pages tell a reader to write must compile against the packed package.
 import assert from 'node:assert/strict'
-import { symlinkSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { transformSync } from 'esbuild'
+import { readExamples } from '../examples/read.js'
 import { installPackage } from '../support/install.js'
 import { readPage, rowsOf } from '../support/migration.js'
-import { root, temporaryFolder } from '../support/real.js'
+import { exec, root, temporaryFolder } from '../support/real.js'
 import { compileIn } from '../support/types.js'
 import { blocksOf } from './blocks.js'
 
@@ -13,13 +15,15 @@ const readersOwn = `
   type Order = { id: number }
   declare class Fatal extends Error {}
   declare function isFree(error: unknown): boolean
+  type Context = { error: Error; attemptNumber: number; retriesLeft: number }
+  declare function onFailedAttempt(context: Context): void
+  declare const maxRetryTime: number
   declare const api: {
     findOrder(id: number): Promise<Order | undefined>
     readOrder(id: number, done: (error: Error | null, found: Order) => void): void
   }`
 
-const numbers =
-  'retries minTimeout maxTimeout factor maxRetryTime numOfAttempts startingDelay timeMultiple maxDelay'
+const numbers = 'retries minTimeout maxTimeout factor numOfAttempts startingDelay timeMultiple maxDelay'
 const oldOptions = `
   declare const ${numbers.split(' ').map((name) => `${name}: number | undefined`)}
   declare const randomize: boolean | undefined, unref: boolean | undefined, signal: AbortSignal | undefined
@@ -28,20 +32,22 @@ const oldOptions = `
 test('each "after" block and each object under "here" compiles', async (t) => {
   const app = temporaryFolder(t)
   await installPackage(app)
-  symlinkSync(
-    join(import.meta.dirname, 'node_modules/is-network-error'),
-    join(app, 'node_modules/is-network-error'),
-  )
   const write = (name, ...parts) => writeFileSync(join(app, `${name}.ts`), parts.join('\n'))
+
+  for (const { name, code, defines } of readExamples())
+    if (['fromNodeRetry', 'promiseRetry'].includes(defines)) write(name, code)
 
   for (const name of ['p-retry', 'async-retry', 'promise-retry', 'node-retry', 'exponential-backoff']) {
     const page = readPage(`from-${name}`)
-    const [, after, ...variants] = blocksOf(page)
-    const usesResult = 'order?.id.toFixed()'
-    write(name, after, usesResult, readersOwn)
-    for (const [index, code] of variants.entries())
-      write(`${name}-${index}`, after.split('const order =')[0], code, usesResult, readersOwn)
-    const calls = rowsOf(page).flatMap(({ here }) => (here.startsWith('{') ? `retry(() => 1, ${here})` : []))
+    // A later block builds on what the earlier ones have declared.
+    let declared = name === 'p-retry' ? 'declare function shouldRetry(context: Context): boolean\n' : ''
+    for (const [index, code] of blocksOf(page, 'typescript').entries()) {
+      const hasOrder = code.includes('const order =')
+      write(`${name}-${index}`, declared, code, hasOrder ? 'if (order) order.id.toFixed()' : '', readersOwn)
+      if (index === 0 || !hasOrder) declared += code.split('const order =')[0]
+    }
+    const rows = page.includes('| there |') ? rowsOf(page) : []
+    const calls = rows.flatMap(({ here }) => (here.startsWith('{') ? `retry(() => 1, ${here})` : []))
     write(`${name}-rows`, "import retry from 'steady-retry'", oldOptions, ...calls)
   }
 
@@ -50,4 +56,21 @@ test('each "after" block and each object under "here" compiles', async (t) => {
     await compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts'] }),
     '',
   )
+})
+
+test("p-retry's page needs no package but this one, and runs under require", async (t) => {
+  const app = temporaryFolder(t)
+  await installPackage(app)
+  const [common, typeErrors, hooks] = blocksOf(readPage('from-p-retry'), 'typescript')
+  const [, required] = /\/\/ or: (.+)/.exec(common)
+  const getOrder = common.replace(/^import .+/, required).split('const order =')[0]
+  const program = `${getOrder}${typeErrors}
+    const [api, onFailedAttempt, shouldRetry] = [{ findOrder() {} }, () => {}, () => true]
+    async function main() { ${hooks} }
+    main().catch((error) => console.log(String(error)))`
+  writeFileSync(join(app, 'moved.cjs'), transformSync(program, { loader: 'ts' }).code)
+  const { stdout } = await exec(process.execPath, ['--no-experimental-require-module', 'moved.cjs'], {
+    cwd: app,
+  })
+  assert.equal(stdout, 'Error: no such order\n')
 })

@@ -14,6 +14,8 @@ const failures = {
   network: () => new TypeError('fetch failed'),
   same: () => new Error('same'),
   final: withFields({ code: 'ECONNRESET', retryable: false }),
+  browser: () => new TypeError('Failed to fetch'),
+  slow: withFields({ code: 'ECONNRESET', retryAfterMs: 45_000 }),
   text: (message) => message,
 }
 
