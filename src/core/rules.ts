@@ -31,7 +31,7 @@ const OPTIONS = [
   'fallback',
 ] as const
 
-/** Fails to compile if the list lacks an option. test/shortcut.test.js counts on that. */
+/** Fails to compile if the list lacks an option. test/core/shortcut.test.js counts on that. */
 type Listed<Name extends (typeof OPTIONS)[number] = keyof Settings> = Name
 
 /** For an entry that does not take them all. */

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { mock, test } from 'node:test'
 import OpenAI from 'openai'
-import { paste, runRecipe } from '../examples/run.js'
+import { paste, runRecipe } from '../manual/examples/run.js'
 import { eventually, times, watchedController } from '../manual/trouble.js'
 import { answer, closed, reset, serve, silence } from '../support/real.js'
 

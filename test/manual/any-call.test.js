@@ -3,8 +3,8 @@ import { test } from 'node:test'
 import { format } from 'node:util'
 import retry from '../../src/index.ts'
 import { isTransient, retryTransient } from '../../src/transient.ts'
-import { runRecipe } from '../examples/run.js'
 import { answer, freePort, serve, serveOn } from '../support/real.js'
+import { runRecipe } from './examples/run.js'
 import { getJson } from './trouble.js'
 
 test('the recipe for only some errors retries a refused connection and its own status, and not a 404', async (t) => {

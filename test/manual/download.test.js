@@ -5,8 +5,8 @@ import { join } from 'node:path'
 import { describe, test } from 'node:test'
 import { gzipSync } from 'node:zlib'
 import undici from 'undici'
-import { paste } from '../examples/run.js'
 import { answer, closed, endless, reset, serve, silence, temporaryFolder } from '../support/real.js'
+import { paste } from './examples/run.js'
 import { eventually, openFilesIn, settle, times, watchedController } from './trouble.js'
 
 const download = paste('download', { FIRST_WAIT_MS: 1 })

@@ -3,9 +3,9 @@ import { once } from 'node:events'
 import net from 'node:net'
 import { describe, test } from 'node:test'
 import { StopError } from '../../src/index.ts'
-import { paste, runRecipe } from '../examples/run.js'
 import { answer, freePort, serve } from '../support/real.js'
 import { abortAfter, fail, flaky, hang, onFakeTime, sleep } from '../support/time.js'
+import { paste, runRecipe } from './examples/run.js'
 import { eventually, gaps, getJson, settle, times, watchedController, withWholeWaits } from './trouble.js'
 
 describe('stayConnected', () => {

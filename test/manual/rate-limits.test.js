@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import { retryFetch } from '../../src/fetch.ts'
-import { paste, runRecipe } from '../examples/run.js'
 import { answer, closed, endless, reset, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
+import { paste, runRecipe } from './examples/run.js'
 import { httpError, settle, times, watchedController } from './trouble.js'
 
 const shareRateLimit = paste('shareRateLimit')

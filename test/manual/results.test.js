@@ -4,9 +4,9 @@ import { describe, test } from 'node:test'
 import { createBudget } from '../../src/budget.ts'
 import retry, { StopError } from '../../src/index.ts'
 import { retryTransient } from '../../src/transient.ts'
-import { paste } from '../examples/run.js'
 import { answer, closed, cut, reset, serve, silence } from '../support/real.js'
 import { abortAfter, fail, hang, onFakeTime, sleep } from '../support/time.js'
+import { paste } from './examples/run.js'
 import {
   eventually,
   getJson,

@@ -7,9 +7,9 @@ import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import { describe, test } from 'node:test'
 import { retryFetch } from '../../src/fetch.ts'
-import { paste, runRecipe } from '../examples/run.js'
 import { answer, closed, freePort, reset, serve, silence, temporaryFolder } from '../support/real.js'
 import { hang } from '../support/time.js'
+import { paste, runRecipe } from './examples/run.js'
 import { eventually, getJson, httpError, openFilesIn, settle, times, watchedController } from './trouble.js'
 
 const content = randomBytes(1_000_000)

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { transformSync } from 'esbuild'
 import * as delays from '../../src/delays.ts'
 import retry, { StopError } from '../../src/index.ts'
-import { paste } from '../examples/run.js'
+import { paste } from '../manual/examples/run.js'
 
 const AsyncFunction = (async () => {}).constructor
 const compiled = new Map()

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { isDeepStrictEqual } from 'node:util'
 import fc from 'fast-check'
-import { evaluate } from '../support/migration.js'
+import { evaluate } from '../manual/tables.js'
 import { observe } from './world.js'
 
 export const runs = Number(process.env.MODEL_RUNS ?? 400)

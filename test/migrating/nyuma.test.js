@@ -3,7 +3,7 @@ import { test } from 'node:test'
 import nyuma from '@webinmove/nyuma'
 import fc from 'fast-check'
 import retry from '../../src/index.ts'
-import { evaluate, readSection, rowsOf } from '../support/migration.js'
+import { evaluate, readSection, rowsOf } from '../manual/tables.js'
 import { checkOtherRows, compareRows, DEFAULTS, maybe, merge, observeBoth, pick } from './compare.js'
 import { repeat, startsOf, valuesOf } from './world.js'
 

@@ -1,6 +1,6 @@
 // What the pages with a table have in common: a whole call before and after, and a table of options that starts from the defaults.
 import retry from '../../src/index.ts'
-import { readPage, rowsOf } from '../support/migration.js'
+import { readPage, rowsOf } from '../manual/tables.js'
 import { blocksOf, ourModules, runBlock } from './blocks.js'
 import { DEFAULTS, merge, pick, withoutUnset } from './compare.js'
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { readExamples } from '../examples/read.js'
+import { readExamples } from '../manual/examples/read.js'
 import { node, runIn, startWorkerd, tool } from './hosts.js'
 
 function changed(code, from, to) {

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict'
 import { cpSync, symlinkSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync } from 'esbuild'
-import { assertAlike } from '../differential/judge.js'
-import { assertJudged } from '../faults/judge.js'
-import { installPackage } from '../support/install.js'
+import { assertAlike } from '../fetch/differential/judge.js'
+import { checkTypes } from '../package/check-types.js'
+import { installPackage } from '../package/install.js'
 import { root, temporaryFolder } from '../support/real.js'
-import { checkTypes } from '../support/types.js'
+import { assertJudged } from '../transient/faults/judge.js'
 import { hosts, node, proxies, runIn, tool } from './hosts.js'
 import { checkVitestRecipes, checkWorkersRecipe } from './recipes.js'
 import { serveApp } from './server.js'
@@ -19,8 +19,8 @@ test('the packed package', async (t) => {
   const app = temporaryFolder(t)
   await installPackage(app)
   cpSync(join(import.meta.dirname, 'app'), app, { recursive: true })
-  for (const name of ['differential', 'faults'])
-    cpSync(join(root, 'test', name), join(app, name), { recursive: true })
+  for (const folder of ['fetch/differential', 'transient/faults'])
+    cpSync(join(root, 'test', folder), join(app, basename(folder)), { recursive: true })
   // Deno may read only this folder's packages.
   buildSync({
     entryPoints: ['form-data'],
@@ -122,8 +122,8 @@ for (const major of [22, 24, 26]) {
     )
 
   test(`retryFetch does what fetch does on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch-differential.test.js'), /^# pass \d{3}$/m))
+    assert.match(await runTests('test/fetch/differential.test.js'), /^# pass \d{3}$/m))
 
   test(`a clone that is left early does no harm on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch-clones.test.js'), /^# pass 11$/m))
+    assert.match(await runTests('test/fetch/clones.test.js'), /^# pass 11$/m))
 }

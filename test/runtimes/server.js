@@ -1,8 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { noteRequests } from '../differential/judge.js'
-import { serveFaults } from '../faults/servers.js'
+import { noteRequests } from '../fetch/differential/judge.js'
 import {
   answer,
   closed,
@@ -15,6 +14,7 @@ import {
   serveOn,
   silence,
 } from '../support/real.js'
+import { serveFaults } from '../transient/faults/servers.js'
 
 const steps = {
   reset,

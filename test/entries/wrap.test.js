@@ -1,0 +1,40 @@
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { withRetry } from '../../src/wrap.ts'
+import { fail, flaky, onFakeTime, sleep } from '../support/time.js'
+
+test('it keeps this, the arguments and the name on every attempt', async () => {
+  const next = flaky(2)
+  function load(...args) {
+    return [next(), this, args]
+  }
+  const owner = { load: withRetry(load) }
+  assert.equal(owner.load.name, 'load')
+  assert.deepEqual(await owner.load({ retriesMax: 1 }, fail), ['ok', owner, [{ retriesMax: 1 }, fail]])
+})
+
+test('each call has its own attempts, errors and deadline', async () => {
+  const config = { interval: 10, maxTime: 50, fallback: ({ errors, duration }) => [errors, duration] }
+  const wrapped = withRetry((id) => Promise.reject(id), config)
+  const { value } = await onFakeTime(() =>
+    Promise.all([wrapped('a'), wrapped('b'), sleep(100, 'c').then(wrapped)]),
+  )
+  assert.deepEqual(
+    value,
+    ['a', 'b', 'c'].map((id) => [[id, id, id], 30]),
+  )
+})
+
+test('it wraps a callback function, and never throws synchronously', async () => {
+  assert.equal(await withRetry((a, done) => done(null, a * 2), { isCb: true })(21), 42)
+  await assert.rejects(withRetry(fail)(), /failed/)
+})
+
+test('fn and config are checked and copied when wrapping', async () => {
+  assert.throws(() => withRetry(fail, { retries: 5 }), /^TypeError: retries is not a known option/)
+  assert.throws(() => withRetry('load'), /^TypeError: fn must be a function/)
+  const config = { retriesMax: 5 }
+  const wrapped = withRetry(flaky(4), config)
+  config.retriesMax = 1
+  assert.equal(await wrapped(), 'ok')
+})

@@ -1,0 +1,50 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { root } from '../../support/real.js'
+
+const read = (path) => readFileSync(join(root, path), 'utf8')
+const filesIn = (folder, ending) =>
+  readdirSync(join(root, folder))
+    .filter((name) => name.endsWith(ending))
+    .map((name) => `${folder}/${name}`)
+
+export const pages = ['README.md', ...filesIn('docs', '.md'), ...filesIn('docs/recipes', '.md')]
+
+function blocksOf(page) {
+  const text = read(page).replace(/^ \* ?/gm, (stars) => (page.endsWith('.ts') ? '' : stars))
+  return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => {
+    const defines = /^export (?:async )?function\*? (\w+)/m.exec(code)?.[1]
+    // A recipe is saved under the name by which another imports it.
+    const name = defines?.replace(/[A-Z]/g, '-$&').toLowerCase() ?? `${page.replace(/\W/g, '-')}-${index + 1}`
+    return { page, name, code, defines }
+  })
+}
+
+/**
+ * Every code example in the README, the docs and the entries' doc comments, as a module.
+ *
+ * - One with no import of its own is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
+ * - `defines` is the name of the function that it exports, if it is a recipe to paste.
+ * - `prints` holds the lines that its `// →` comments promise.
+ * - `needs` names a package that `npm test` lacks.
+ *
+ * Blocks marked `javascript` or `typescript` need another retry library, and are left to test/migrating.
+ */
+export function readExamples() {
+  const names = read('test/manual/examples/scope.ts').match(/^export \{([^}]+)\}/m)[1]
+  const blocks = [...pages, ...filesIn('src', '.ts'), 'src/core/stop.ts'].flatMap(blocksOf)
+  return blocks.map((block) => {
+    const { code } = block
+    const isFragment = !code.startsWith('import ')
+    const uses = blocks.filter(({ defines }) => isFragment && defines && code.includes(`${defines}(`))
+    const imports = uses.map(({ defines, name }) => `import { ${defines} } from './${name}.js'\n`).join('')
+    return {
+      ...block,
+      uses,
+      needs: [block, ...uses].map((each) => / from '(vitest|pg)'/.exec(each.code)?.[1]).find(Boolean),
+      fragment: `${imports}${code}`,
+      source: isFragment ? `import {${names}} from './scope.js'\n${imports}${code}` : code,
+      prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line),
+    }
+  })
+}
