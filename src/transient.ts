@@ -26,7 +26,7 @@ export type { TransientConfig }
  */
 export function isTransient(error: unknown): boolean {
   // A service's status outranks a name such as SessionTimeoutError.
-  return judge(error, [services, networks, databases]) === 'passes'
+  return judge(error, [services, networks, databases]) === 'transient'
 }
 
 /**

@@ -2,7 +2,7 @@
 import { codesOf, type Fields, namesOf } from './fields.js'
 import { beginsWithAny, hasAny, type Knowledge, type List } from './knowledge.js'
 
-const PASSING_CODES: List = [
+const TRANSIENT_CODES: List = [
   // PostgreSQL, errcodes.txt
   '08000', // connection_exception
   '08001', // sqlclient_unable_to_establish_sqlconnection
@@ -66,7 +66,7 @@ const PASSING_CODES: List = [
   'SocketException',
 ]
 
-const PASSING_NAMES: List = [
+const TRANSIENT_NAMES: List = [
   // MongoDB, lib/error.js and lib/cmap/errors.js
   'MongoNetworkError',
   'MongoPoolClearedError',
@@ -86,7 +86,7 @@ const SQL_SERVER_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
 /** The numbers of MySQL's codes above, for Bun's client, which does not name them. 1205 is its lock timeout. */
 const MYSQL_NUMBERS = [1213, 1020, 1053, 1927, 1040, 1203, 1226, 1205]
 
-const LASTING_CODES: List = [
+const PERMANENT_CODES: List = [
   // MongoDB: the commit may have happened, so the transaction must not run again.
   'UnknownTransactionCommitResult',
   // mssql, lib/base: the program has closed the pool, or never opened it.
@@ -94,9 +94,9 @@ const LASTING_CODES: List = [
 ]
 
 /** SQLSTATE's classes for bad data, a constraint, a login, an unknown database, bad SQL, and what a procedure raises. */
-const LASTING_STATES = /^(22|23|28|3D|42|45|P0)[\dA-Z]{3}$/
+const PERMANENT_STATES = /^(22|23|28|3D|42|45|P0)[\dA-Z]{3}$/
 
-const PASSING_MESSAGES: List = [
+const TRANSIENT_MESSAGES: List = [
   // pg, lib/client.js, and pg-pool
   'Connection terminated unexpectedly',
   'Connection terminated due to connection timeout',
@@ -142,26 +142,26 @@ function codesAndLabelsOf(error: Fields): string[] {
 
 export const databases: Knowledge = {
   word(error) {
-    if (hasAny(codesAndLabelsOf(error), LASTING_CODES)) return 'lasts'
+    if (hasAny(codesAndLabelsOf(error), PERMANENT_CODES)) return 'permanent'
   },
 
   sign(error) {
-    if (hasAny(codesAndLabelsOf(error), PASSING_CODES) || hasAny(namesOf(error), PASSING_NAMES))
-      return 'passes'
+    if (hasAny(codesAndLabelsOf(error), TRANSIENT_CODES) || hasAny(namesOf(error), TRANSIENT_NAMES))
+      return 'transient'
     // postgres.js, src/errors.js. nats has the same word as its `code` alone, once the program has closed it.
-    if (error.errno === 'CONNECTION_CLOSED') return 'passes'
-    if (error.class !== undefined && SQL_SERVER_NUMBERS.includes(error.number)) return 'passes'
-    if (error.sqlState !== undefined && MYSQL_NUMBERS.includes(error.errno)) return 'passes'
+    if (error.errno === 'CONNECTION_CLOSED') return 'transient'
+    if (error.class !== undefined && SQL_SERVER_NUMBERS.includes(error.number)) return 'transient'
+    if (error.sqlState !== undefined && MYSQL_NUMBERS.includes(error.errno)) return 'transient'
     // PostgreSQL's drivers have the SQLSTATE as `code`, or Bun's as `errno`.
     const state = error.sqlState ?? (error.severity && (error.errno ?? error.code))
-    if (typeof state === 'string' && LASTING_STATES.test(state)) return 'lasts'
+    if (typeof state === 'string' && PERMANENT_STATES.test(state)) return 'permanent'
   },
 
   text(message, error) {
     const drivers = driversMessage(message, error)
-    if (beginsWithAny(drivers, PASSING_MESSAGES)) return 'passes'
+    if (beginsWithAny(drivers, TRANSIENT_MESSAGES)) return 'transient'
     // mysql2 says the same after the program's own `end()`, but Knex takes no such connection from its pool.
     if (drivers !== message && drivers === "Can't add new command when connection is in closed state")
-      return 'passes'
+      return 'transient'
   },
 }

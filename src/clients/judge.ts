@@ -24,22 +24,22 @@ export function judge(thrown: unknown, known: Knowledge[]): Outlook {
   function weigh(error: Fields): Outlook {
     const { retryable, name, message } = error
     const isAbort = name === 'AbortError'
-    if (retryable === false) return 'lasts'
+    if (retryable === false) return 'permanent'
     // workerd says so of every abort.
-    if (retryable === true && !isAbort) return 'passes'
+    if (retryable === true && !isAbort) return 'transient'
     const word = ask((knowledge) => knowledge.word(error))
     if (word) return word
     // Node and AWS wrap the reason of a signal, which may be that of `AbortSignal.timeout`.
-    if (isAbort) return error.cause?.name === 'TimeoutError' ? 'passes' : undefined
+    if (isAbort) return error.cause?.name === 'TimeoutError' ? 'transient' : undefined
 
     const causes = causesOf(error).map(visit)
     const members = membersOf(error).map(visit)
     // A wrapper may call anything a timeout or a 500.
-    if (causes.includes('lasts') || (members.length && members.every((each) => each === 'lasts')))
-      return 'lasts'
+    if (causes.includes('permanent') || (members.length && members.every((each) => each === 'permanent')))
+      return 'permanent'
     const sign = ask((knowledge) => knowledge.sign(error))
     if (sign) return sign
-    if (causes.includes('passes') || members.includes('passes')) return 'passes'
+    if (causes.includes('transient') || members.includes('transient')) return 'transient'
     if (typeof message === 'string') return ask((knowledge) => knowledge.text(message, error))
   }
 

@@ -2,7 +2,7 @@
 import type { Fields } from './fields.js'
 
 /** Whether the same call could succeed later. `undefined` is the third answer: it is not known. */
-export type Outlook = 'passes' | 'lasts' | undefined
+export type Outlook = 'transient' | 'permanent' | undefined
 
 /** Each judges one error, and not what that wraps. judge.ts has the order in which they are asked. */
 export interface Knowledge {
@@ -32,8 +32,8 @@ export function beginsWithAny(message: string, list: List): boolean {
   )
 }
 
-/** 408, 429 and 5xx pass, but for what the server cannot do (501 and 505, RFC 9110) and a captive portal's 511 (RFC 6585). */
+/** 408, 429 and 5xx are transient, but for what the server cannot do (501 and 505, RFC 9110) and a captive portal's 511 (RFC 6585). */
 export function judgeStatus(status: number): Outlook {
   const isServers = status >= 500 && status < 600 && ![501, 505, 511].includes(status)
-  return status === 408 || status === 429 || isServers ? 'passes' : 'lasts'
+  return status === 408 || status === 429 || isServers ? 'transient' : 'permanent'
 }

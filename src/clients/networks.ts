@@ -2,7 +2,7 @@
 import { codesOf, type Fields, namesOf, statusOf } from './fields.js'
 import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List } from './knowledge.js'
 
-const PASSING_CODES: List = [
+const TRANSIENT_CODES: List = [
   // System errors, as Node's `util.getSystemErrorMap()` names them. The last three are those of files too.
   'ECONNREFUSED',
   'ECONNRESET',
@@ -36,14 +36,14 @@ const PASSING_CODES: List = [
   'body-timeout',
 ]
 
-const PASSING_NAMES: List = [
+const TRANSIENT_NAMES: List = [
   // `AbortSignal.timeout`, and the timeouts of most clients
   /Timeout/,
   // got, source/core/errors.js, for a body that is cut
   'ReadError',
 ]
 
-const LASTING_CODES: List = [
+const PERMANENT_CODES: List = [
   // OpenSSL's verdicts on a certificate: Node, doc/api/tls.md, "X509 certificate error codes"
   'CERT_CHAIN_TOO_LONG',
   'CERT_HAS_EXPIRED',
@@ -139,7 +139,7 @@ const PREAMBLE =
 /** How Node's message for a system error begins. nodemailer, Elasticsearch's client and Bun's Redis keep it, and not the code. */
 const SYSTEM_ERROR = /^(?:connect|read|write|getaddrinfo) (E[A-Z_]+)/
 
-const PASSING_MESSAGES: List = [
+const TRANSIENT_MESSAGES: List = [
   // node:http and undici, as thrown, where a wrapper has dropped their codes
   'socket hang up',
   'other side closed',
@@ -160,7 +160,7 @@ const PASSING_MESSAGES: List = [
   'Opening handshake has timed out',
 ]
 
-const LASTING_MESSAGES: List = [
+const PERMANENT_MESSAGES: List = [
   // undici, lib/web/fetch/index.js, headers.js and webidl
   'unexpected redirect',
   'redirect count exceeded',
@@ -203,19 +203,20 @@ export const networks: Knowledge = {
     if (proxyStatus) return judgeStatus(proxyStatus)
     // With these, something on the way asks for a login.
     const status = statusOf(error)
-    if (status === 407 || status === 511) return 'lasts'
-    if (hasAny(codesOf(error), LASTING_CODES) || isFailedHandshake(error)) return 'lasts'
+    if (status === 407 || status === 511) return 'permanent'
+    if (hasAny(codesOf(error), PERMANENT_CODES) || isFailedHandshake(error)) return 'permanent'
   },
 
   sign(error) {
-    if (hasAny(codesOf(error), PASSING_CODES) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
+    if (hasAny(codesOf(error), TRANSIENT_CODES) || hasAny(namesOf(error), TRANSIENT_NAMES)) return 'transient'
   },
 
   text(message, { name }) {
-    if (name === 'TypeError' && hasAny([message], FETCH_FAILURES)) return 'passes'
-    if (hasAny(SYSTEM_ERROR.exec(message)?.slice(1) ?? [], PASSING_CODES)) return 'passes'
+    if (name === 'TypeError' && hasAny([message], FETCH_FAILURES)) return 'transient'
+    if (hasAny(SYSTEM_ERROR.exec(message)?.slice(1) ?? [], TRANSIENT_CODES)) return 'transient'
     const reason = message.replace(PREAMBLE, '')
-    if (beginsWithAny(reason, PASSING_MESSAGES)) return 'passes'
-    if (beginsWithAny(reason, LASTING_MESSAGES) || (name === 'TypeError' && isBadUrl(message))) return 'lasts'
+    if (beginsWithAny(reason, TRANSIENT_MESSAGES)) return 'transient'
+    if (beginsWithAny(reason, PERMANENT_MESSAGES) || (name === 'TypeError' && isBadUrl(message)))
+      return 'permanent'
   },
 }

@@ -16,8 +16,8 @@ import { ownWait, PUSHBACK, SLACK_RATE_LIMIT } from './waits.js'
 /** The server's own word, as the SDKs of OpenAI and Anthropic (client.js) and of Stripe (RequestSender.js) read it. */
 const SHOULD_RETRY = ['x-should-retry', 'stripe-should-retry']
 
-/** These pass whatever their status, which is often 400. */
-const PASSING_NAMES: List = [
+/** These are transient whatever their status, which is often 400. */
+const TRANSIENT_NAMES: List = [
   // AWS, service-error-classification in @smithy/core. The family is ThrottlingException, RequestThrottled and so on.
   /Throttl(ed|ing)/,
   'BandwidthLimitExceeded',
@@ -34,10 +34,10 @@ const PASSING_NAMES: List = [
 ]
 
 /** Google's reasons for a 403 that is a rate limit, after which the Drive API's "Usage limits" asks for backoff. */
-const PASSING_REASONS = ['rateLimitExceeded', 'userRateLimitExceeded']
+const TRANSIENT_REASONS = ['rateLimitExceeded', 'userRateLimitExceeded']
 
 /** These count where there is no status. */
-const PASSING_CODES: List = [
+const TRANSIENT_CODES: List = [
   // Anthropic, resources/shared.d.ts. In a stream they come after a 200.
   'api_error',
   'overloaded_error',
@@ -52,13 +52,13 @@ const PASSING_CODES: List = [
   'ECONNECTION',
 ]
 
-/** These last whatever their status. */
-const LASTING_CODES: List = [
+/** These are permanent whatever their status. */
+const PERMANENT_CODES: List = [
   // OpenAI's 429 for an account without credit: @ai-sdk/openai, src/openai-stream-error.ts
   'insufficient_quota',
 ]
 
-const PASSING_MESSAGES: List = [
+const TRANSIENT_MESSAGES: List = [
   // openai, core/error.js
   'Request timed out',
   // Azure, nodeHttpClient.js in @typespec/ts-http-runtime, for a body that is cut
@@ -96,7 +96,9 @@ function isMadeUp({ name, status, request, response, cause }: Fields): boolean {
 
 function isRateLimit(error: Fields): boolean {
   const reasons = withReply(error).flatMap(membersOf)
-  return ownWait(error) !== undefined || reasons.some((each) => PASSING_REASONS.includes(Object(each).reason))
+  return (
+    ownWait(error) !== undefined || reasons.some((each) => TRANSIENT_REASONS.includes(Object(each).reason))
+  )
 }
 
 /** `$retryable` is AWS's, `timedOut` execa's, and `retriable` KafkaJS's, which leaves it set on a producer that was closed. */
@@ -110,22 +112,24 @@ function judgeGrpc({ code, details, metadata, message }: Fields): Outlook {
   const text = typeof details === 'string' ? details : message
   const isOversized = code === 8 && OVERSIZED.test(text)
   const isUntrusted = code === 14 && /^(\w+: )?No connection established.*certificate/.test(text)
-  return !isOversized && !isUntrusted && /^\d*$/.test(readHeader(metadata, PUSHBACK)) ? 'passes' : 'lasts'
+  return !isOversized && !isUntrusted && /^\d*$/.test(readHeader(metadata, PUSHBACK))
+    ? 'transient'
+    : 'permanent'
 }
 
 /** Of the replies that nodemailer passes on, 4yz are transient and 5yz permanent: RFC 5321, section 4.2.1. */
 function judgeSmtp({ responseCode, response, command }: Fields): Outlook {
   if (typeof response !== 'string' || !(responseCode >= 400)) return
-  // These two pass in HTTP as well.
-  if ([408, 429].includes(+responseCode)) return 'passes'
+  // These two are transient in HTTP as well.
+  if ([408, 429].includes(+responseCode)) return 'transient'
   // An HTTP body can begin with its status too, as "404 page not found" does. SMTP's usual codes are 421, and 450 and up.
   const isSmtp = command !== undefined || +responseCode === 421 || responseCode >= 450
-  if (isSmtp && response.startsWith(responseCode)) return responseCode < 500 ? 'passes' : 'lasts'
+  if (isSmtp && response.startsWith(responseCode)) return responseCode < 500 ? 'transient' : 'permanent'
 }
 
 /** For an error without a status, such as one from inside a stream. `$fault` is AWS's: models/errors.js of each client. */
 function judgeCode(error: Fields): Outlook {
-  if (error.$fault === 'server' || hasAny(codesOf(error), PASSING_CODES)) return 'passes'
+  if (error.$fault === 'server' || hasAny(codesOf(error), TRANSIENT_CODES)) return 'transient'
 }
 
 export const services: Knowledge = {
@@ -133,15 +137,15 @@ export const services: Knowledge = {
     const answers = headersOf(error).flatMap((headers) =>
       SHOULD_RETRY.map((name) => readHeader(headers, name)),
     )
-    if (answers.includes('false')) return 'lasts'
-    if (answers.includes('true')) return 'passes'
-    if (hasAny(withReply(error).flatMap(codesOf), LASTING_CODES)) return 'lasts'
+    if (answers.includes('false')) return 'permanent'
+    if (answers.includes('true')) return 'transient'
+    if (hasAny(withReply(error).flatMap(codesOf), PERMANENT_CODES)) return 'permanent'
   },
 
   sign(error) {
-    if (isMarked(error) || hasAny(namesOf(error), PASSING_NAMES)) return 'passes'
+    if (isMarked(error) || hasAny(namesOf(error), TRANSIENT_NAMES)) return 'transient'
     const status = isMadeUp(error) ? undefined : (statusOf(error) ?? statusInCode(error))
-    if (status) return status === 403 && isRateLimit(error) ? 'passes' : judgeStatus(status)
+    if (status) return status === 403 && isRateLimit(error) ? 'transient' : judgeStatus(status)
     return judgeGrpc(error) ?? judgeSmtp(error) ?? judgeCode(error)
   },
 
@@ -149,6 +153,6 @@ export const services: Knowledge = {
     // ws, lib/websocket.js
     const status = /^Unexpected server response: (\d{3})$/.exec(message)?.[1]
     if (status) return judgeStatus(+status)
-    if (beginsWithAny(message, PASSING_MESSAGES)) return 'passes'
+    if (beginsWithAny(message, TRANSIENT_MESSAGES)) return 'transient'
   },
 }

@@ -16,10 +16,10 @@ export function isBadInput(error: unknown, request: PreparedRequest): boolean {
   return message === LOOP_MESSAGE || isBadUrl(message)
 }
 
-/** The default `retryIf`: the error's own `retryable`, as in `retry`, or else anything that is not known to last. */
-export function mayPass(error: unknown): unknown {
+/** The default `retryIf`: the error's own `retryable`, as in `retry`, or else anything that is not known to be permanent. */
+export function isWorthRetrying(error: unknown): unknown {
   const { retryable, code } = Object(error)
   if (retryable !== undefined) return retryable
   // What a server's answer means is for `statuses` to say, so the knowledge of services is left out.
-  return code === 'ERR_HTTP_STATUS' || judge(error, [networks]) !== 'lasts'
+  return code === 'ERR_HTTP_STATUS' || judge(error, [networks]) !== 'permanent'
 }

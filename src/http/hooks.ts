@@ -3,7 +3,7 @@ import { isAmount } from '../core/values.js'
 import { requestedWait } from '../headers/retry-after.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
-import { isBadInput, mayPass } from './failures.js'
+import { isBadInput, isWorthRetrying } from './failures.js'
 import type { PreparedRequest } from './request.js'
 import type { Responses } from './responses.js'
 
@@ -14,7 +14,7 @@ export function addHooks(
   responses: Responses,
   statuses: number[],
 ): void {
-  const { retryIf = mayPass, retryAfter, onRetry, maxTime = Infinity } = settings
+  const { retryIf = isWorthRetrying, retryAfter, onRetry, maxTime = Infinity } = settings
 
   settings.retryIf = (error) => {
     // Throwing here ends the call at once. No hook runs, and the budget is not charged.

@@ -148,7 +148,7 @@ test('ioredis', async (t) => {
     assert.deepEqual([slow.error.message, slow.retries.length], ['Command timed out', 1])
   })
 
-  await t.test('two lasting failures are retried, as the manual says', async (t) => {
+  await t.test('two permanent failures are retried, as the manual says', async (t) => {
     const ended = await newClient(t)
     await Promise.all([ended.quit(), once(ended, 'end')])
     const afterQuit = await record(() => ended.get('text'))

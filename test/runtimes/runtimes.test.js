@@ -57,7 +57,7 @@ test('the packed package', async (t) => {
 
   // A browser tells no cause, and the edge runtime has Node's `fetch` inside.
   for (const [name, run] of Object.entries(hosts).filter(([name]) => !/Chromium|edge|require/.test(name))) {
-    await t.test(`tells passing from lasting faults on ${name}`, { timeout: 120_000 }, async (t) =>
+    await t.test(`tells transient from permanent faults on ${name}`, { timeout: 120_000 }, async (t) =>
       assertJudged(await run({ t, app, origin }, 'faults'), /Deno/.test(name) ? ["a proxy's 403"] : []),
     )
   }

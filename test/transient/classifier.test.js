@@ -58,7 +58,7 @@ test("an error's own wait comes first, and then the longest that it wraps", () =
   assert.equal(retryAfterMs({ retryAfter: 2 }), undefined)
 })
 
-test('an explicit word outranks a lasting cause, and that outranks what a wrapper says', () => {
+test('an explicit word outranks a permanent cause, and that outranks what a wrapper says', () => {
   assertVerdicts(true, [
     { retryable: true, cause: expired },
     { headers: { 'X-Should-Retry': 'true' }, cause: expired },
@@ -89,7 +89,7 @@ test('a commit whose result is unknown lasts, and what 1.1.0 made of timeouts an
   assertVerdicts(true, [{ code: 'ER_QUERY_TIMEOUT' }, { code: 'ER_STATEMENT_TIMEOUT' }])
 })
 
-test('a proxy is judged by its status, and a failure of TLS that may not come again is not taken to last', () => {
+test('a proxy is judged by its status, and a failure of TLS that may not come again is not taken for permanent', () => {
   const tunnel = (statusCode) => ({ name: 'TimeoutError', cause: { code: 'ERR_PROXY_TUNNEL', statusCode } })
   const handshake = (message) => ({ name: 'TimeoutError', cause: { code: 'EPROTO', message } })
   assertVerdicts(true, [tunnel(502), tunnel(), handshake('tlsv1 alert internal error')])
@@ -162,7 +162,7 @@ test("an application's error is not taken for a client's that it resembles", () 
   ])
 })
 
-test("gRPC's code 8 lasts for a message that is too large, whichever language the server is in", () => {
+test("gRPC's code 8 is permanent for a message that is too large, whichever language the server is in", () => {
   const exhausted = (details) => ({ code: 8, metadata: {}, details })
   assertVerdicts(false, [
     exhausted('gRPC message exceeds maximum size 4194304: 5000000'),

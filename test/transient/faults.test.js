@@ -13,7 +13,7 @@ import { serveFaults } from './faults/servers.js'
 
 const entries = { retryTransient, retryFetch }
 
-test('each fault passes or lasts', async (t) => {
+test('each fault is retried only if it is transient', async (t) => {
   const { ca, faults } = await serveFaults(t)
 
   await t.test('under undici', async () => {
@@ -55,18 +55,18 @@ test('each fault passes or lasts', async (t) => {
 
 test('what is thrown without a server, through both entries', async () => {
   const error = (fields) => Object.assign(new Error('failed'), fields)
-  const [passes, lasts, unknown] = [
+  const [transient, permanent, unknown] = [
     [2, 2],
     [1, 1],
     [1, 2],
   ]
   const cases = [
-    ...['EADDRNOTAVAIL', 'EHOSTDOWN', 'ENETDOWN'].map((code) => [error({ code }), passes]),
-    [new TypeError('The Internet connection appears to be offline.'), passes],
-    [error({ status: 511 }), lasts],
-    [error({ digest: 'DYNAMIC_SERVER_USAGE' }), lasts],
-    [error({ name: 'TimeoutError', cause: error({ code: 'CERT_HAS_EXPIRED' }) }), lasts],
-    [error({ cause: error({ retryable: false }) }), lasts],
+    ...['EADDRNOTAVAIL', 'EHOSTDOWN', 'ENETDOWN'].map((code) => [error({ code }), transient]),
+    [new TypeError('The Internet connection appears to be offline.'), transient],
+    [error({ status: 511 }), permanent],
+    [error({ digest: 'DYNAMIC_SERVER_USAGE' }), permanent],
+    [error({ name: 'TimeoutError', cause: error({ code: 'CERT_HAS_EXPIRED' }) }), permanent],
+    [error({ cause: error({ retryable: false }) }), permanent],
     [AbortSignal.abort().reason, unknown],
     [error({ name: 'AbortError', retryable: true }), unknown],
     [error({ code: 'ENOTFOUND' }), unknown],

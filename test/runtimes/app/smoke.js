@@ -170,7 +170,7 @@ export async function smoke({ load, origin, mayBlock, runtime }) {
       )
       same((await retryFetch(route('empty'), null, { readBody: true })).status, 204)
     },
-    async 'fetch tries a lasting failure once, where the runtime tells the cause'() {
+    async 'fetch tries a permanent failure once, where the runtime tells the cause'() {
       const config = { ...quick, fallback: ({ errors }) => errors.length }
       const loop = route(...Array(400).fill('redirect'))
       const attempts = [

@@ -20,7 +20,7 @@ async function listen(t, server, scheme) {
 }
 
 /**
- * Gives the `faults`, and the certificates to trust as `ca`. A fault has a `name`, a `url`, whether it `passes`, and what it
+ * Gives the `faults`, and the certificates to trust as `ca`. A fault has a `name`, a `url`, `isTransient`, and what it
  * takes to meet it: a `proxy`, `http2` or an `init`.
  */
 export async function serveFaults(t) {
@@ -49,7 +49,7 @@ export async function serveFaults(t) {
     session.destroy(undefined, code)
   }
 
-  const passing = {
+  const transient = {
     'a connection that is closed': plain((request) => request.socket.end()),
     'a body that is cut': plain(cut),
     'a body in chunks that is cut': plain((_request, response) =>
@@ -73,7 +73,7 @@ export async function serveFaults(t) {
     "a proxy's 503": byProxy(503),
     'a proxy that drops the connection': byProxy(),
   }
-  const lasting = {
+  const permanent = {
     "a proxy's 403": byProxy(403),
     "a proxy's 407": byProxy(407),
     'no TLS version in common': secure({
@@ -96,10 +96,10 @@ export async function serveFaults(t) {
       init: { integrity: `sha256-${'A'.repeat(43)}=` },
     })),
   }
-  const list = (table, passes) =>
-    Object.entries(table).map(async ([name, fault]) => ({ name, passes, ...(await fault) }))
+  const list = (table, isTransient) =>
+    Object.entries(table).map(async ([name, fault]) => ({ name, isTransient, ...(await fault) }))
   return {
     ca: `${tls.cert}${forClients.cert}`,
-    faults: await Promise.all([...list(passing, true), ...list(lasting, false)]),
+    faults: await Promise.all([...list(transient, true), ...list(permanent, false)]),
   }
 }
