@@ -141,11 +141,11 @@ function codesAndLabelsOf(error: Fields): string[] {
 }
 
 export const databases: Knowledge = {
-  word(error) {
+  outright(error) {
     if (hasAny(codesAndLabelsOf(error), PERMANENT_CODES)) return 'permanent'
   },
 
-  sign(error) {
+  byFields(error) {
     if (hasAny(codesAndLabelsOf(error), TRANSIENT_CODES) || hasAny(namesOf(error), TRANSIENT_NAMES))
       return 'transient'
     // postgres.js, src/errors.js. nats has the same word as its `code` alone, once the program has closed it.
@@ -157,7 +157,7 @@ export const databases: Knowledge = {
     if (typeof state === 'string' && PERMANENT_STATES.test(state)) return 'permanent'
   },
 
-  text(message, error) {
+  byMessage(message, error) {
     const drivers = driversMessage(message, error)
     if (beginsWithAny(drivers, TRANSIENT_MESSAGES)) return 'transient'
     // mysql2 says the same after the program's own `end()`, but Knex takes no such connection from its pool.

@@ -27,8 +27,8 @@ export function judge(thrown: unknown, known: Knowledge[]): Outlook {
     if (retryable === false) return 'permanent'
     // workerd says so of every abort.
     if (retryable === true && !isAbort) return 'transient'
-    const word = ask((knowledge) => knowledge.word(error))
-    if (word) return word
+    const outright = ask((knowledge) => knowledge.outright(error))
+    if (outright) return outright
     // Node and AWS wrap the reason of a signal, which may be that of `AbortSignal.timeout`.
     if (isAbort) return error.cause?.name === 'TimeoutError' ? 'transient' : undefined
 
@@ -37,10 +37,10 @@ export function judge(thrown: unknown, known: Knowledge[]): Outlook {
     // A wrapper may call anything a timeout or a 500.
     if (causes.includes('permanent') || (members.length && members.every((each) => each === 'permanent')))
       return 'permanent'
-    const sign = ask((knowledge) => knowledge.sign(error))
-    if (sign) return sign
+    const byFields = ask((knowledge) => knowledge.byFields(error))
+    if (byFields) return byFields
     if (causes.includes('transient') || members.includes('transient')) return 'transient'
-    if (typeof message === 'string') return ask((knowledge) => knowledge.text(message, error))
+    if (typeof message === 'string') return ask((knowledge) => knowledge.byMessage(message, error))
   }
 
   return visit(thrown)

@@ -7,11 +7,11 @@ export type Outlook = 'transient' | 'permanent' | undefined
 /** Each judges one error, and not what that wraps. judge.ts has the order in which they are asked. */
 export interface Knowledge {
   /** What settles the matter, whatever the error wraps. */
-  word(error: Fields): Outlook
+  outright(error: Fields): Outlook
   /** A client's own mark, a status or a code. */
-  sign(error: Fields): Outlook
+  byFields(error: Fields): Outlook
   /** The message, for a client that gives nothing else. */
-  text(message: string, error: Fields): Outlook
+  byMessage(message: string, error: Fields): Outlook
 }
 
 /** Whole codes or phrases, and a pattern for each family of them. A pattern must take linear time. */

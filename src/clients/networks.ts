@@ -198,7 +198,7 @@ function isFailedHandshake({ code, message }: Fields): boolean {
 }
 
 export const networks: Knowledge = {
-  word(error) {
+  outright(error) {
     const proxyStatus = proxyStatusOf(error)
     if (proxyStatus) return judgeStatus(proxyStatus)
     // With these, something on the way asks for a login.
@@ -207,11 +207,11 @@ export const networks: Knowledge = {
     if (hasAny(codesOf(error), PERMANENT_CODES) || isFailedHandshake(error)) return 'permanent'
   },
 
-  sign(error) {
+  byFields(error) {
     if (hasAny(codesOf(error), TRANSIENT_CODES) || hasAny(namesOf(error), TRANSIENT_NAMES)) return 'transient'
   },
 
-  text(message, { name }) {
+  byMessage(message, { name }) {
     if (name === 'TypeError' && hasAny([message], FETCH_FAILURES)) return 'transient'
     if (hasAny(SYSTEM_ERROR.exec(message)?.slice(1) ?? [], TRANSIENT_CODES)) return 'transient'
     const reason = message.replace(PREAMBLE, '')

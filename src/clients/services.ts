@@ -133,7 +133,7 @@ function judgeCode(error: Fields): Outlook {
 }
 
 export const services: Knowledge = {
-  word(error) {
+  outright(error) {
     const answers = headersOf(error).flatMap((headers) =>
       SHOULD_RETRY.map((name) => readHeader(headers, name)),
     )
@@ -142,14 +142,14 @@ export const services: Knowledge = {
     if (hasAny(withReply(error).flatMap(codesOf), PERMANENT_CODES)) return 'permanent'
   },
 
-  sign(error) {
+  byFields(error) {
     if (isMarked(error) || hasAny(namesOf(error), TRANSIENT_NAMES)) return 'transient'
     const status = isMadeUp(error) ? undefined : (statusOf(error) ?? statusInCode(error))
     if (status) return status === 403 && isRateLimit(error) ? 'transient' : judgeStatus(status)
     return judgeGrpc(error) ?? judgeSmtp(error) ?? judgeCode(error)
   },
 
-  text(message) {
+  byMessage(message) {
     // ws, lib/websocket.js
     const status = /^Unexpected server response: (\d{3})$/.exec(message)?.[1]
     if (status) return judgeStatus(+status)
