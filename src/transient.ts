@@ -8,7 +8,7 @@ import { run } from './core/loop.js'
 import { checkNoArgs } from './core/no-args.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
 import { retryOptionsBut, retryRules } from './core/rules.js'
-import type { Outcome, Returned } from './types/inference.js'
+import type { CallResult, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
 import type { Unset } from './types/values.js'
@@ -56,7 +56,7 @@ export function retryAfterMs(error: unknown): number | undefined {
 export function retryTransient<Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
   fn: (attempt: AttemptInfo) => Returned<Result>,
   config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
-): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 export async function retryTransient(fn: unknown, config?: unknown, ...ignored: unknown[]): Promise<unknown> {
   checkNoArgs('retryTransient', config, ignored[0])
   const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config, transientRules)

@@ -1,8 +1,8 @@
 // What databases, their drivers and ORMs report. Their timeouts are among those of networks.ts.
 import { codesOf, type Fields, namesOf } from './fields.js'
-import { beginsWithAny, hasAny, type Knowledge, type List } from './knowledge.js'
+import { beginsWithAny, hasAny, type Knowledge, type Patterns } from './knowledge.js'
 
-const TRANSIENT_CODES: List = [
+const TRANSIENT_CODES: Patterns = [
   // PostgreSQL, errcodes.txt
   '08000', // connection_exception
   '08001', // sqlclient_unable_to_establish_sqlconnection
@@ -66,7 +66,7 @@ const TRANSIENT_CODES: List = [
   'SocketException',
 ]
 
-const TRANSIENT_NAMES: List = [
+const TRANSIENT_NAMES: Patterns = [
   // MongoDB, lib/error.js and lib/cmap/errors.js
   'MongoNetworkError',
   'MongoPoolClearedError',
@@ -86,7 +86,7 @@ const SQL_SERVER_NUMBERS = [1205, 1222, 10928, 10929, 40197, 40501, 40613]
 /** The numbers of MySQL's codes above, for Bun's client, which does not name them. 1205 is its lock timeout. */
 const MYSQL_NUMBERS = [1213, 1020, 1053, 1927, 1040, 1203, 1226, 1205]
 
-const PERMANENT_CODES: List = [
+const PERMANENT_CODES: Patterns = [
   // MongoDB: the commit may have happened, so the transaction must not run again.
   'UnknownTransactionCommitResult',
   // mssql, lib/base: the program has closed the pool, or never opened it.
@@ -96,7 +96,7 @@ const PERMANENT_CODES: List = [
 /** SQLSTATE's classes for bad data, a constraint, a login, an unknown database, bad SQL, and what a procedure raises. */
 const PERMANENT_STATES = /^(22|23|28|3D|42|45|P0)[\dA-Z]{3}$/
 
-const TRANSIENT_MESSAGES: List = [
+const TRANSIENT_MESSAGES: Patterns = [
   // pg, lib/client.js, and pg-pool
   'Connection terminated unexpectedly',
   'Connection terminated due to connection timeout',

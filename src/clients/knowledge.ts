@@ -15,17 +15,17 @@ export interface Knowledge {
 }
 
 /** Whole codes or phrases, and a pattern for each family of them. A pattern must take linear time. */
-export type List = readonly (string | RegExp)[]
+export type Patterns = readonly (string | RegExp)[]
 
-export function hasAny(codes: string[], list: List): boolean {
+export function hasAny(codes: string[], patterns: Patterns): boolean {
   return codes.some((code) =>
-    list.some((entry) => (typeof entry === 'string' ? entry === code : entry.test(code))),
+    patterns.some((entry) => (typeof entry === 'string' ? entry === code : entry.test(code))),
   )
 }
 
 /** Only the start of a message counts, since what follows is often the user's data. */
-export function beginsWithAny(message: string, list: List): boolean {
-  return list.some((entry) =>
+export function beginsWithAny(message: string, patterns: Patterns): boolean {
+  return patterns.some((entry) =>
     typeof entry === 'string'
       ? message.startsWith(entry) && !/\w/.test(message.charAt(entry.length))
       : entry.test(message),

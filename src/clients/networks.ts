@@ -1,8 +1,8 @@
 // What sockets, TLS, proxies and each runtime's `fetch` report. It is all that `retryFetch` needs to know.
 import { codesOf, type Fields, namesOf, statusOf } from './fields.js'
-import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List } from './knowledge.js'
+import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type Patterns } from './knowledge.js'
 
-const TRANSIENT_CODES: List = [
+const TRANSIENT_CODES: Patterns = [
   // System errors, as Node's `util.getSystemErrorMap()` names them. The last three are those of files too.
   'ECONNREFUSED',
   'ECONNRESET',
@@ -36,14 +36,14 @@ const TRANSIENT_CODES: List = [
   'body-timeout',
 ]
 
-const TRANSIENT_NAMES: List = [
+const TRANSIENT_NAMES: Patterns = [
   // `AbortSignal.timeout`, and the timeouts of most clients
   /Timeout/,
   // got, source/core/errors.js, for a body that is cut
   'ReadError',
 ]
 
-const PERMANENT_CODES: List = [
+const PERMANENT_CODES: Patterns = [
   // OpenSSL's verdicts on a certificate: Node, doc/api/tls.md, "X509 certificate error codes"
   'CERT_CHAIN_TOO_LONG',
   'CERT_HAS_EXPIRED',
@@ -115,7 +115,7 @@ const PERMANENT_CODES: List = [
 ]
 
 /** Whole messages. The TypeError that has one is all that these tell of a network failure. */
-const FETCH_FAILURES: List = [
+const FETCH_FAILURES: Patterns = [
   // Chromium, as thrown. Sentry adds the host in brackets to this and to Safari's.
   /^Failed to fetch( \(\S+\))?$/,
   'network error',
@@ -130,7 +130,7 @@ const FETCH_FAILURES: List = [
 ]
 
 /** How a message about a bad URL begins, as thrown by undici, Bun, and node-fetch or Deno. */
-const BAD_URLS: List = ['Failed to parse URL', 'fetch() URL is invalid', 'Invalid URL']
+const BAD_URLS: Patterns = ['Failed to parse URL', 'fetch() URL is invalid', 'Invalid URL']
 
 /** What Deno and workerd put before the reason. A URL has no spaces, so it cannot fake the end of one of these. */
 const PREAMBLE =
@@ -139,7 +139,7 @@ const PREAMBLE =
 /** How Node's message for a system error begins. nodemailer, Elasticsearch's client and Bun's Redis keep it, and not the code. */
 const SYSTEM_ERROR = /^(?:connect|read|write|getaddrinfo) (E[A-Z_]+)/
 
-const TRANSIENT_MESSAGES: List = [
+const TRANSIENT_MESSAGES: Patterns = [
   // node:http and undici, as thrown, where a wrapper has dropped their codes
   'socket hang up',
   'other side closed',
@@ -160,7 +160,7 @@ const TRANSIENT_MESSAGES: List = [
   'Opening handshake has timed out',
 ]
 
-const PERMANENT_MESSAGES: List = [
+const PERMANENT_MESSAGES: Patterns = [
   // undici, lib/web/fetch/index.js, headers.js and webidl
   'unexpected redirect',
   'redirect count exceeded',

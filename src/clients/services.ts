@@ -10,14 +10,21 @@ import {
   statusInCode,
   statusOf,
 } from './fields.js'
-import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type List, type Outlook } from './knowledge.js'
+import {
+  beginsWithAny,
+  hasAny,
+  judgeStatus,
+  type Knowledge,
+  type Outlook,
+  type Patterns,
+} from './knowledge.js'
 import { ownWait, PUSHBACK, SLACK_RATE_LIMIT } from './waits.js'
 
 /** The server's own word, as the SDKs of OpenAI and Anthropic (client.js) and of Stripe (RequestSender.js) read it. */
 const SHOULD_RETRY = ['x-should-retry', 'stripe-should-retry']
 
 /** These are transient whatever their status, which is often 400. */
-const TRANSIENT_NAMES: List = [
+const TRANSIENT_NAMES: Patterns = [
   // AWS, service-error-classification in @smithy/core. The family is ThrottlingException, RequestThrottled and so on.
   /Throttl(ed|ing)/,
   'BandwidthLimitExceeded',
@@ -37,7 +44,7 @@ const TRANSIENT_NAMES: List = [
 const TRANSIENT_REASONS = ['rateLimitExceeded', 'userRateLimitExceeded']
 
 /** These count where there is no status. */
-const TRANSIENT_CODES: List = [
+const TRANSIENT_CODES: Patterns = [
   // Anthropic, resources/shared.d.ts. In a stream they come after a 200.
   'api_error',
   'overloaded_error',
@@ -53,12 +60,12 @@ const TRANSIENT_CODES: List = [
 ]
 
 /** These are permanent whatever their status. */
-const PERMANENT_CODES: List = [
+const PERMANENT_CODES: Patterns = [
   // OpenAI's 429 for an account without credit: @ai-sdk/openai, src/openai-stream-error.ts
   'insufficient_quota',
 ]
 
-const TRANSIENT_MESSAGES: List = [
+const TRANSIENT_MESSAGES: Patterns = [
   // openai, core/error.js
   'Request timed out',
   // Azure, nodeHttpClient.js in @typespec/ts-http-runtime, for a body that is cut

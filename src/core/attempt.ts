@@ -7,7 +7,7 @@ import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
 import { failureFrom } from './stop.js'
 import { startTimer } from './timer.js'
-import { isPromise, isThenable, type List } from './values.js'
+import { type ArgumentList, isPromise, isThenable } from './values.js'
 
 type Cause = Limit | 'attemptTimeout'
 
@@ -61,11 +61,11 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
 
 /** The same, but cheaper, for a call that has only `fn` to run and nothing to cut it short. */
 export function plainAttempt(call: Call): Promise<Outcome> {
-  return invoke(call, call.args as List).then((result) => ({ result }), failureFrom)
+  return invoke(call, call.args as ArgumentList).then((result) => ({ result }), failureFrom)
 }
 
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
-export function invoke(call: Call, list: List): Promise<unknown> {
+export function invoke(call: Call, list: ArgumentList): Promise<unknown> {
   try {
     return call.settings.isCb ? invokeWithCallback(call, list) : Promise.resolve(callFn(call, list))
   } catch (error) {
@@ -73,7 +73,7 @@ export function invoke(call: Call, list: List): Promise<unknown> {
   }
 }
 
-function invokeWithCallback({ fn, settings }: Call, list: List): Promise<unknown> {
+function invokeWithCallback({ fn, settings }: Call, list: ArgumentList): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
       error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])

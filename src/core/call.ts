@@ -3,12 +3,12 @@ import type { Settings } from '../types/settings.js'
 import { refuse, refuseResult } from './errors.js'
 import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
-import { isList, type List } from './values.js'
+import { type ArgumentList, isList } from './values.js'
 
 /** The state of one call. */
 export interface Call {
   fn: (...args: unknown[]) => unknown
-  args: List | ((attempt: AttemptInfo) => unknown)
+  args: ArgumentList | ((attempt: AttemptInfo) => unknown)
   settings: Settings
   /** The latest attempt's index. */
   currentRetry: number
@@ -45,12 +45,12 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
 }
 
 /** Checks what an `args` function gave. */
-export function checkList(value: unknown): List {
+export function checkList(value: unknown): ArgumentList {
   return isList(value) ? value : refuseResult('args', 'an array', value)
 }
 
 /** Not by `fn.apply`: `fn` may have no prototype, or be a Proxy that makes up whatever is read from it. */
-export function callFn({ fn }: Call, list: List): unknown {
+export function callFn({ fn }: Call, list: ArgumentList): unknown {
   return list ? Reflect.apply(fn, undefined, list) : fn()
 }
 

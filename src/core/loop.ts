@@ -16,7 +16,7 @@ import {
 import { giveUpInfo, retryInfo, successInfo } from './info.js'
 import { type Limits, runHook, watchLimits } from './limits.js'
 import { failureFrom } from './stop.js'
-import type { List } from './values.js'
+import type { ArgumentList } from './values.js'
 import { wait } from './wait.js'
 
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
@@ -24,7 +24,7 @@ export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
   if (!plain || hasFailureHook(call.settings)) call.startedAt = now()
   return plain
-    ? invoke(call, call.args as List).then(undefined, (error) => loop(call, failureFrom(error)))
+    ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
 }
 

@@ -1,6 +1,6 @@
-export type List = ArrayLike<unknown> | null | undefined
+export type ArgumentList = ArrayLike<unknown> | null | undefined
 
-export function isList(value: unknown): value is List {
+export function isList(value: unknown): value is ArgumentList {
   return (
     value == null || (typeof value === 'object' && typeof (value as ArrayLike<unknown>).length === 'number')
   )

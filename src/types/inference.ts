@@ -5,7 +5,7 @@ import type { Unset } from './values.js'
  * What a call gives: the result, narrowed by a type-guard `until` and widened by `fallback`. Looking it up in an object
  * leaves the type without a name, so a generic helper's declaration file spells it out and need not import it.
  */
-export type Outcome<Result, Fallback, Narrowed> = {
+export type CallResult<Result, Fallback, Narrowed> = {
   unnamed: [NoInfer<Narrowed>] extends [never]
     ? Result | Awaited<NoInfer<Fallback>>
     : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
@@ -35,7 +35,7 @@ export type SyncArguments<Params extends readonly unknown[]> =
 /** An error-first callback. */
 export type Callback<Values extends unknown[]> = (error?: unknown, ...values: Values) => void
 
-/** What `isCb` makes of a callback's values. It is left without a name, as `Outcome` is. */
+/** What `isCb` makes of a callback's values. It is left without a name, as `CallResult` is. */
 export type Delivered<Values extends unknown[], Mode> = {
   unnamed: Mode extends 'all' ? Values : Values extends [] ? undefined : Awaited<Values[0]>
 }['unnamed']

@@ -3,8 +3,8 @@ import type {
   Arguments,
   ArgumentsOf,
   Callback,
+  CallResult,
   Delivered,
-  Outcome,
   Overloaded,
   ResultOf,
   ResultOfAny,
@@ -23,7 +23,7 @@ export interface Retry {
       | readonly [...Args]
       | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
     config?: RetryConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
-  ): Promise<Outcome<ResultOf<Fn, Args>, Fallback, Narrowed>>
+  ): Promise<CallResult<ResultOf<Fn, Args>, Fallback, Narrowed>>
 
   /** An overloaded function that takes a callback, such as `fs.readFile`. */
   <
@@ -38,7 +38,7 @@ export interface Retry {
       | readonly [...Args]
       | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
     config: CallbackConfig<NoInfer<ResultOf<Fn, Args, Mode>>, Fallback, Narrowed, Mode>,
-  ): Promise<Outcome<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
+  ): Promise<CallResult<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
 
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
@@ -46,14 +46,14 @@ export interface Retry {
     config?:
       | RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed>
       | Unset,
-  ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: (...args: Params) => Result,
     args: Arguments<Params>,
     config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
-  ): Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function that takes only a callback. */
   <
@@ -64,7 +64,7 @@ export interface Retry {
   >(
     fn: (callback: Callback<Values>) => unknown,
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
-  ): Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+  ): Promise<CallResult<Delivered<Values, Mode>, Fallback, Narrowed>>
 
   /** A function that takes its arguments and then a callback. */
   <
@@ -77,7 +77,7 @@ export interface Retry {
     fn: (...args: [...Params, Callback<Values>]) => unknown,
     args: Arguments<Params>,
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
-  ): Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+  ): Promise<CallResult<Delivered<Values, Mode>, Fallback, Narrowed>>
 
   // The last two are for the sake of error messages: see mistakes.ts.
 

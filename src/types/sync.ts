@@ -1,5 +1,12 @@
 import type { RetryConfig } from './config.js'
-import type { ArgumentsOf, Outcome, Overloaded, ResultOf, ResultOfAny, SyncArguments } from './inference.js'
+import type {
+  ArgumentsOf,
+  CallResult,
+  Overloaded,
+  ResultOf,
+  ResultOfAny,
+  SyncArguments,
+} from './inference.js'
 import type { AttemptInfo, RetryInfo } from './info.js'
 import type { AnyFunction, SyncSecondFor, Typed } from './mistakes.js'
 import type { Answer, Decision, Unset } from './values.js'
@@ -23,20 +30,20 @@ export interface RetrySync {
     fn: Fn & Overloaded<Fn>,
     args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
     config?: SyncConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
-  ): Outcome<ResultOf<Fn, Args>, Fallback, Narrowed>
+  ): CallResult<ResultOf<Fn, Args>, Fallback, Narrowed>
 
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Result = never>(
     fn: () => Result,
     config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
-  ): Outcome<Result, Fallback, Narrowed>
+  ): CallResult<Result, Fallback, Narrowed>
 
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Result = never>(
     fn: (...args: Params) => Result,
     args: SyncArguments<Params>,
     config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
-  ): Outcome<Result, Fallback, Narrowed>
+  ): CallResult<Result, Fallback, Narrowed>
 
   // The last two are for the sake of error messages: see mistakes.ts. The first has a third parameter so that it counts.
 

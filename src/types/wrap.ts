@@ -2,8 +2,8 @@ import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
   AsCalled,
   Callback,
+  CallResult,
   Delivered,
-  Outcome,
   Overloaded,
   Overloads,
   ResultOfAny,
@@ -25,7 +25,7 @@ export interface WithRetry {
   <Result, Params extends unknown[], This, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: (this: This, ...args: Params) => Result,
     config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
-  ): (this: This, ...args: Params) => Promise<Outcome<Awaited<Result>, Fallback, Narrowed>>
+  ): (this: This, ...args: Params) => Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function that takes a callback last. The returned function takes none. */
   <
@@ -38,7 +38,7 @@ export interface WithRetry {
   >(
     fn: (this: This, ...args: [...Params, Callback<Values>]) => unknown,
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
-  ): (this: This, ...args: Params) => Promise<Outcome<Delivered<Values, Mode>, Fallback, Narrowed>>
+  ): (this: This, ...args: Params) => Promise<CallResult<Delivered<Values, Mode>, Fallback, Narrowed>>
 
   // The last one is for the sake of error messages: see mistakes.ts.
 
