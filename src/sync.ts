@@ -3,7 +3,7 @@ import { attemptController, type Call, callFn, checkList, now, readCall } from '
 import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
 import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
-import { retryOptionsBut, retryRules } from './core/rules.js'
+import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
 import { failureFrom } from './core/stop.js'
 import { isThenable } from './core/values.js'
 import type { GiveUpReason } from './types/info.js'
@@ -12,6 +12,7 @@ import type { RetrySync, SyncConfig } from './types/sync.js'
 export type { RetrySync, SyncConfig }
 
 const ASYNC_OPTIONS = ['isCb', 'signal', 'attemptTimeout', 'unref']
+const ENTRY: Entry = { options: () => retryOptionsBut(...ASYNC_OPTIONS), waitsByDefault: false }
 const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] as const
 
 /**
@@ -44,7 +45,7 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
 
 function syncRules(name: string, value: unknown): true | string {
   if (ASYNC_OPTIONS.includes(name) && value !== false) return 'left out of retrySync'
-  return retryRules(name, value, () => retryOptionsBut(...ASYNC_OPTIONS))
+  return retryRules(name, value, ENTRY)
 }
 
 function attempt(call: Call): Outcome {

@@ -7,7 +7,7 @@ import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import { checkNoArgs } from './core/no-args.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
-import { retryOptionsBut, retryRules } from './core/rules.js'
+import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
 import type { CallResult, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
@@ -67,7 +67,9 @@ export async function retryTransient(fn: unknown, config?: unknown, ...ignored: 
   return run(call)
 }
 
+const ENTRY: Entry = { options: () => retryOptionsBut('isCb'), waitsByDefault: true }
+
 function transientRules(name: string, value: unknown): true | string {
   if (name === 'isCb') return value === false || 'left out of retryTransient'
-  return retryRules(name, value, () => retryOptionsBut('isCb'), '')
+  return retryRules(name, value, ENTRY)
 }

@@ -22,7 +22,7 @@ export interface Call {
   timed: number
   /** The clock's reading at the start. It is taken only if something can ask for the duration. */
   startedAt?: number
-  /** The latest failures, kept only if `startedAt` is, since an outage leaves many calls waiting. */
+  /** The latest failures, kept only if something can ask for them, since an outage leaves many calls waiting. */
   errors?: unknown[]
   /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
   errorsKept?: number

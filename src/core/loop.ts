@@ -21,9 +21,8 @@ import { wait } from './wait.js'
 
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
-  const plain = isPlain(call)
-  if (!plain || hasFailureHook(call.settings)) call.startedAt = now()
-  return plain
+  if (needsHistory(call)) call.startedAt = now()
+  return isPlain(call)
     ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
 }
@@ -41,14 +40,16 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
   return extra === undefined && typeof args !== 'function'
 }
 
-function hasFailureHook({ onAttemptFail, onRetry, onGiveUp, fallback }: Settings): unknown {
-  return onAttemptFail ?? onRetry ?? onGiveUp ?? fallback
+/** Whether anything can ask for the call's duration or its earlier failures. */
+function needsHistory(call: Call): unknown {
+  const { onAttemptFail, onRetry, onGiveUp, fallback } = call.settings
+  return onAttemptFail ?? onRetry ?? onGiveUp ?? fallback ?? !isPlain(call)
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
 async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
   const { signal, budget, onAttemptFail, onRetry, onSuccess } = call.settings
-  if (call.startedAt !== undefined) call.errors = []
+  if (needsHistory(call)) call.errors = []
   const limits = watchLimits(call)
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined

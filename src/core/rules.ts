@@ -39,15 +39,15 @@ export function retryOptionsBut(...leftOut: string[]): Listed[] {
   return OPTIONS.filter((name) => !leftOut.includes(name))
 }
 
-// The last two parameters fit the message about an unknown option to the entry.
+/** How an entry differs from `retry`, for the message about an unknown option. */
+export interface Entry {
+  options(): string[]
+  waitsByDefault: boolean
+}
+
 // Switches, because with a table a call that has a config takes half as long again. The common options stand
 // apart, so that their function is small enough for V8 to inline.
-export function retryRules(
-  name: string,
-  value: unknown,
-  listOptions?: () => string[],
-  aboutWaits = ', and there is no wait without interval',
-): true | string {
+export function retryRules(name: string, value: unknown, entry?: Entry): true | string {
   switch (name) {
     case 'retriesMax':
       return (isAmount(value) && Math.floor(value) === value) || 'a whole number >= 0'
@@ -61,8 +61,9 @@ export function retryRules(
       return isAmount(value) || 'a number >= 0, in ms'
   }
   // Most other libraries have `retries`, and renaming it is not enough.
+  const aboutWaits = entry?.waitsByDefault ? '' : ', and there is no wait without interval'
   const advice = name === 'retries' ? `. retriesMax counts the first call${aboutWaits}` : ''
-  return otherRules(name, value) ?? refuseOption(name, listOptions?.() ?? OPTIONS, advice)
+  return otherRules(name, value) ?? refuseOption(name, entry?.options() ?? OPTIONS, advice)
 }
 
 function otherRules(name: string, value: unknown): true | string | undefined {

@@ -1,4 +1,4 @@
-import { retryOptionsBut, retryRules } from '../core/rules.js'
+import { type Entry, retryOptionsBut, retryRules } from '../core/rules.js'
 import type { Settings } from '../types/settings.js'
 
 export type Fetch = (input: string | Request, init: RequestInit) => Promise<Response>
@@ -16,7 +16,10 @@ export const STATUSES = [408, 429, 500, 502, 503, 504]
 /** The idempotent methods of RFC 9110, section 9.2.2, but for TRACE, which `fetch` forbids. */
 export const METHODS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
 
-const fetchOptions = (): string[] => [...retryOptionsBut('isCb'), 'statuses', 'methods', 'fetch', 'readBody']
+const ENTRY: Entry = {
+  options: () => [...retryOptionsBut('isCb'), 'statuses', 'methods', 'fetch', 'readBody'],
+  waitsByDefault: true,
+}
 
 export function fetchRules(name: string, value: unknown): true | string {
   const isListOf = (test: (item: unknown) => boolean): boolean => Array.isArray(value) && value.every(test)
@@ -35,6 +38,6 @@ export function fetchRules(name: string, value: unknown): true | string {
     case 'isCb':
       return value === false || 'left out of retryFetch'
     default:
-      return retryRules(name, value, fetchOptions, '')
+      return retryRules(name, value, ENTRY)
   }
 }
