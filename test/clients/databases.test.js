@@ -65,7 +65,7 @@ test('pg', async (t) => {
     assert.ok(outcomes.some(({ retries }) => retries[0]?.error.code === '40001'))
   })
 
-  await t.test('so do two that deadlock', async (t) => {
+  await t.test('two transactions that deadlock both commit', async (t) => {
     const pool = newPool(t)
     const bothHoldOne = Promise.withResolvers()
     let holders = 0

@@ -103,7 +103,7 @@ test('UNAVAILABLE, ABORTED and RESOURCE_EXHAUSTED are retried, after any pushbac
   assert.deepEqual([value, retries.map(({ delay }) => delay)], ['ok', [5, 10, 300]])
 })
 
-test('NOT_FOUND, a negative pushback and an oversized message are not', async (t) => {
+test('NOT_FOUND, a negative pushback and an oversized message are not retried', async (t) => {
   const cases = [
     [failing(status.NOT_FOUND), status.NOT_FOUND],
     [failing(status.UNAVAILABLE, '-1'), status.UNAVAILABLE],
@@ -115,7 +115,7 @@ test('NOT_FOUND, a negative pushback and an oversized message are not', async (t
   }
 })
 
-test('nor is a self-signed certificate', async (t) => {
+test('a self-signed certificate is not retried', async (t) => {
   const { key, cert } = await selfSigned(t)
   const credentials = grpc.ServerCredentials.createSsl(null, [{ private_key: key, cert_chain: cert }])
   const { port } = await serve(t, [ok], { credentials })
@@ -129,7 +129,7 @@ test('nor is a self-signed certificate', async (t) => {
   assert.deepEqual(balanced.retries, [])
 })
 
-test('nor is a cancel, and the server sees it', async (t) => {
+test('a cancel is not retried, and the server sees it', async (t) => {
   const controller = new AbortController()
   const { port, calls } = await serve(t, [() => controller.abort()])
   const get = clientFor(t, port)

@@ -82,7 +82,7 @@ for (const [name, get] of Object.entries(httpClients)) {
       assert.deepEqual([error instanceof Error, retries, requests.length], [true, [], 1])
     })
 
-    test('nor is a self-signed certificate', async (t) => {
+    test('a self-signed certificate is not retried', async (t) => {
       const { url } = await serveOn(t, await selfSigned(t), [ok])
       const { error, retries } = await call(url)
       const inner = error.detail ?? error
@@ -91,7 +91,7 @@ for (const [name, get] of Object.entries(httpClients)) {
     })
 
     test(
-      "nor is a cancel, by the call's signal or the client's, and the server sees it",
+      "a cancel by the call's signal or the client's is not retried, and the server sees it",
       withSignal,
       async (t) => {
         let controller

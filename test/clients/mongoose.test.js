@@ -20,9 +20,9 @@ async function assertVerdict(expected, port, query = '') {
   )
 }
 
-test('a port that refuses passes', async () => assertVerdict(true, await freePort()))
+test('under Mongoose, a port that refuses is transient', async () => assertVerdict(true, await freePort()))
 
-test('so does one that accepts and stays silent', async (t) => {
+test('under Mongoose, a port that accepts and stays silent is transient', async (t) => {
   const server = createServer((socket) => {
     socket.on('error', silence)
     t.after(() => socket.destroy())
@@ -32,7 +32,7 @@ test('so does one that accepts and stays silent', async (t) => {
   await assertVerdict(true, server.address().port)
 })
 
-test('a self-signed certificate lasts', async (t) => {
+test('under Mongoose, a self-signed certificate is permanent', async (t) => {
   const { url } = await serveOn(t, await selfSigned(t), [silence])
   await assertVerdict(false, new URL(url).port, '&tls=true')
 })

@@ -29,7 +29,7 @@ for (const [name, send] of Object.entries(clients)) {
   })
 }
 
-test("that line misses supabase-js's network failures", async (t) => {
+test("throwing a result that isTransient accepts misses supabase-js's network failures", async (t) => {
   const { url } = await serve(t, reset)
   const { value, retries } = await record(mended(() => clients['supabase-js'](url)))
   assert.deepEqual([value.status, retries], [0, []])

@@ -20,7 +20,7 @@ async function postsAndKeys(t, pay, options) {
   return [keys.length, new Set(keys).size]
 }
 
-test('each attempt has a new key, unless the key is made outside, as in the manual', async (t) => {
+test('under Stripe, each attempt has a new key, unless the key is made outside, as in the manual', async (t) => {
   const create = (stripe) => stripe.paymentIntents.create(payment)
   assert.deepEqual(
     {

@@ -43,7 +43,7 @@ test('the first attempt starts synchronously, and a throw becomes a rejection', 
   }
 })
 
-test('it makes three attempts by default, and stops at the first success', async () => {
+test('retry makes three attempts by default, and stops at the first success', async () => {
   assert.equal((await play(flaky(3))).error.message, 'failure 3')
   assert.deepEqual((await play(flaky(1))).starts, [0, 0])
 })
@@ -60,7 +60,7 @@ test('retriesMax counts all calls, and 0 acts as 1', async () => {
   assert.equal(await retry(flaky(500), { retriesMax: Infinity }), 'ok')
 })
 
-test('it rejects with the very value last thrown', async () => {
+test('retry rejects with the very value last thrown', async () => {
   for (const thrown of [undefined, null, 0, 'text', Symbol(), Object.freeze({}), Object.create(null)]) {
     for (const config of [undefined, { maxTime: 1000, onGiveUp() {} }]) {
       const outcome = await play(() => Promise.reject(thrown), config)
@@ -88,7 +88,7 @@ test('args may be array-like, null or undefined', async () => {
   assert.deepEqual(await retry(echo, undefined, {}), [])
 })
 
-test('any other object in second place is the config', async () => {
+test('an object in second place that is not array-like is the config', async () => {
   assert.equal(await retry(flaky(4), { retriesMax: 5 }), 'ok')
   assert.equal(await retry(flaky(4), { retriesMax: 5 }, undefined), 'ok')
   assert.deepEqual(await retry(echo, {}, null), [])

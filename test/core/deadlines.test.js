@@ -13,7 +13,7 @@ test('a wait that would end at or past maxTime is not begun', async () => {
   assert.deepEqual((await play(fail, { ...config, maxTime: 701 })).starts, [0, 100, 300, 700])
 })
 
-test('nor is one that a slow onRetry has pushed there', async () => {
+test('a wait that a slow onRetry has pushed past maxTime is not begun', async () => {
   const { at, value } = await play(fail, { interval: 50, maxTime: 100, onRetry: () => sleep(50), fallback })
   assert.deepEqual([at, value.reason], [50, 'maxTime'])
 })
@@ -111,7 +111,7 @@ test('attemptTimeout fails an attempt with a TimeoutError, and it is retried', a
   assert.equal(signals[2].reason, error)
 })
 
-test('neither timer aborts an attempt that has succeeded, or outlives it', async () => {
+test('neither maxTime nor attemptTimeout aborts an attempt that has succeeded, or leaves a timer', async () => {
   const { value, timersLeft } = await play(
     (signal) => sleep(10, signal),
     { attemptTimeout: 50, maxTime: 100 },

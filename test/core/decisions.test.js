@@ -79,7 +79,7 @@ test('a short least wait does not bring back a long wait that the jitter took aw
   assert.deepEqual((await play(failWith({ retryAfterMs: 1000 }), config)).waits, [1300])
 })
 
-test('what is added takes at most half of the time that would be left', async (t) => {
+test('what is added to a least wait takes at most half of the time that would be left', async (t) => {
   t.mock.method(Math, 'random', () => 0)
   const delayFor = async (retryAfterMs, maxTime) => {
     let delay

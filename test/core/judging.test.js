@@ -35,7 +35,7 @@ test("retryIf is not asked about this call's own attemptTimeout or until", async
   assert.equal((await play(() => 1, { ...config, until: () => false })).value, 'retriesMax')
 })
 
-test("but it is about an inner call's, and about what args or until throws", async () => {
+test("retryIf is asked about an inner call's attemptTimeout or until, and about what args or until throws", async () => {
   const config = { retryIf: () => false, attemptTimeout: 100, until: () => true, fallback }
   const outcomes = [
     await play(() => retry(hang, { attemptTimeout: 10 }), config),
@@ -56,7 +56,7 @@ test('retryAfter gives the least wait, and retryAfterMs counts unless it gives a
   for (const answer of [30_001, Infinity]) assert.equal((await run(answer)).value, 'maxBackoff')
 })
 
-test('a throw in either ends the call with it, and a promise with a TypeError', async () => {
+test('a throw in retryIf or retryAfter ends the call with it, and a promise with a TypeError', async () => {
   for (const name of ['retryIf', 'retryAfter']) {
     assert.equal((await play(flaky(1), { [name]: fail, fallback })).error.message, 'failed')
     const { error, starts } = await play(flaky(1), { [name]: async () => 1, fallback })
@@ -65,7 +65,7 @@ test('a throw in either ends the call with it, and a promise with a TypeError', 
   }
 })
 
-test('retrySync, withRetry and retryFetch take both', async (t) => {
+test('retrySync, withRetry and retryFetch take retryIf and retryAfter', async (t) => {
   const waits = []
   const config = {
     jitter: 0,

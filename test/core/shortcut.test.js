@@ -61,7 +61,7 @@ for (const option of await optionsOf((config) => retry(fail, config))) {
   })
 }
 
-test('a call whose hooks all follow a failure takes it, so that success costs one promise reaction', async () => {
+test('a call whose hooks all follow a failure takes the shortcut, so that success costs one promise reaction', async () => {
   for (const name of ['onAttemptFail', 'onRetry', 'onGiveUp', 'fallback']) {
     const call = retry(() => 'ok', { [name]: fail })
     await null

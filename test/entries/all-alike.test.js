@@ -88,7 +88,7 @@ test("a user's function is only called, so it may be a Proxy", async () => {
   assert.deepEqual([reads, withRetry(watched(fail)).name], [[], ''])
 })
 
-test('or have no prototype', async () => {
+test("a user's function may have no prototype", async () => {
   for (const entry of Object.values(entries))
     assert.equal(await entry(Object.setPrototypeOf(() => 'ok', null)), 'ok')
 })

@@ -8,7 +8,7 @@ import { fail, flaky, hang, play } from '../support/time.js'
 
 const fallback = ({ reason }) => reason
 
-test('it starts full; a failure costs 1, and a success earns tokenRatio', async () => {
+test('a budget starts full; a failure costs 1, and a success earns tokenRatio', async () => {
   const budget = createBudget()
   assert.equal(budget.tokens, 100)
   await retry(flaky(2), { budget })

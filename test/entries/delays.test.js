@@ -3,7 +3,7 @@ import { test } from 'node:test'
 import { delays, minutes, seconds } from '../../src/delays.ts'
 import { waitsOf } from '../support/time.js'
 
-test('it gives the retriesMax − 1 waits that retry makes', async () => {
+test('delays gives the retriesMax − 1 waits that retry makes', async () => {
   assert.deepEqual([...delays()], [0, 0])
   assert.deepEqual([...delays({ retriesMax: 0 })], [])
   const config = { strategy: 'leonardo', interval: '10', maxBackoff: 60, retriesMax: 6, onRetry() {} }
@@ -11,13 +11,13 @@ test('it gives the retriesMax − 1 waits that retry makes', async () => {
   assert.deepEqual(await waitsOf(config), [10, 10, 30, 50, 60])
 })
 
-test('it ends where the sum of the waits would reach maxTime', () => {
+test('delays ends where the sum of the waits would reach maxTime', () => {
   assert.deepEqual([...delays({ interval: 10, retriesMax: Infinity, maxTime: 70 })], [10, 20])
   assert.deepEqual([...delays({ interval: 10, retriesMax: Infinity, maxTime: 71 })], [10, 20, 40])
   assert.deepEqual([...delays({ strategy: () => 1.5, retriesMax: Infinity, maxTime: 3 })], [1.5, 1.5])
 })
 
-test('it is lazy, and each call starts over', (t) => {
+test('delays is lazy, and each call starts over', (t) => {
   const strategy = t.mock.fn(({ lastDelay }) => lastDelay + 5)
   const config = { strategy, retriesMax: Infinity }
   const waits = delays(config)

@@ -28,7 +28,7 @@ test('a config in third place gets one warning, and the call runs without it', a
   assert.equal(await run([wrapped('{ retriesMax: 2 }')]), `2\n${warning('withRetry')}`)
 })
 
-test('an unset third argument gets none', async () => {
+test('an unset third argument gets no warning', async () => {
   assert.equal(
     await run(['retryTransient(fn, { retriesMax: 1 }, null)', 'withRetry(fn, null, undefined)()']),
     '4',
@@ -46,7 +46,7 @@ test('args of any form are refused as args', async (t) => {
   assert.equal(fn.mock.callCount(), 0)
 })
 
-test('both still declare two parameters, which a curry helper counts', () =>
+test('retryTransient and withRetry declare two parameters, which a curry helper counts', () =>
   assert.deepEqual([retryTransient.length, withRetry.length], [2, 2]))
 
 test('a config is not asked for its length, which a Proxy may refuse or make up', async () => {

@@ -9,7 +9,7 @@ import { retrySync } from '../../src/sync.ts'
 import { hideGlobal, temporaryFolder } from '../support/real.js'
 import { fail, fakeBlocking, flaky } from '../support/time.js'
 
-test('it returns or throws, and blocks for each wait but a zero one', (t) => {
+test('retrySync returns or throws, and blocks for each wait but a zero one', (t) => {
   const { waits } = fakeBlocking(t.mock)
   assert.equal(
     retrySync((a, b) => a + b, [1, 2]),
@@ -105,7 +105,7 @@ test('a promise from fn or a hook is refused by name, without a retry or an unha
   }
 })
 
-test('so is a promise from args, and fn is not called', (t) => {
+test('a promise from args is refused by name, and fn is not called', (t) => {
   const [fn, args] = [t.mock.fn(), t.mock.fn(async () => fail())]
   assert.throws(() => retrySync(fn, args, { fallback() {} }), /^TypeError: args result must be synchronous/)
   assert.deepEqual([fn.mock.callCount(), args.mock.callCount()], [0, 1])
@@ -122,14 +122,14 @@ test('a wait on a thread that may not block is refused', (t) => {
   )
 })
 
-test('it blocks without the SharedArrayBuffer global', (t) => {
+test('retrySync blocks without the SharedArrayBuffer global', (t) => {
   hideGlobal(t, 'SharedArrayBuffer')
   const wait = t.mock.method(Atomics, 'wait')
   assert.equal(retrySync(flaky(1), { interval: 1 }), 'ok')
   assert.equal(wait.mock.calls[0].result, 'timed-out')
 })
 
-test('it takes a lock file once another process releases it', async (t) => {
+test('retrySync takes a lock file once another process releases it', async (t) => {
   const lock = join(temporaryFolder(t), 'lock')
   const wanted = `${lock}.wanted`
   const holder = spawn(process.execPath, [

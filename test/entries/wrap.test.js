@@ -3,7 +3,7 @@ import { test } from 'node:test'
 import { withRetry } from '../../src/wrap.ts'
 import { fail, flaky, onFakeTime, sleep } from '../support/time.js'
 
-test('it keeps this, the arguments and the name on every attempt', async () => {
+test('withRetry keeps this, the arguments and the name on every attempt', async () => {
   const next = flaky(2)
   function load(...args) {
     return [next(), this, args]
@@ -25,7 +25,7 @@ test('each call has its own attempts, errors and deadline', async () => {
   )
 })
 
-test('it wraps a callback function, and never throws synchronously', async () => {
+test('withRetry wraps a callback function, and never throws synchronously', async () => {
   assert.equal(await withRetry((a, done) => done(null, a * 2), { isCb: true })(21), 42)
   await assert.rejects(withRetry(fail)(), /failed/)
 })

@@ -34,13 +34,13 @@ for (const [name, [fetch, oneConnection]] of Object.entries(clients)) {
       }
     })
 
-    test('yet it is whole if maxTime makes it the last', async (t) => {
+    test('a large failed response is whole if maxTime makes it the last', async (t) => {
       const { url, requests } = await serve(t, answer(503, page), silence)
       const response = await retryFetch(url, oneConnection(), { ...quick, fetch, maxTime: 1500 })
       assert.deepEqual([await response.text(), requests.length], [page, 2])
     })
 
-    test('one that is endless, cut, or read by a hook does no harm meanwhile', async (t) => {
+    test('a kept response that is endless, cut, or read by a hook does not harm later attempts', async (t) => {
       const { url, requests } = await serve(t, endless(200), cut, answer(200, 'read'), answer(201))
       const onRetry = ({ currentRetry, error }) => currentRetry === 2 && error.result.text()
       const config = {
@@ -62,7 +62,7 @@ for (const [name, [fetch, oneConnection]] of Object.entries(clients)) {
       await closed(requests[1])
     })
 
-    test('but not that of a POST, and not past maxTime', async (t) => {
+    test('readBody does not retry the body of a POST, or go past maxTime', async (t) => {
       const { url, requests } = await serve(t, cut, stall)
       await assert.rejects(retryFetch(url, { method: 'POST' }, reading))
       assert.equal(requests.length, 1)
@@ -70,7 +70,7 @@ for (const [name, [fetch, oneConnection]] of Object.entries(clients)) {
       await closed(requests[1])
     })
 
-    test('it gives the response as it came, unread, and safe from a later abort', async (t) => {
+    test('readBody gives the response as it came, unread, and safe from a later abort', async (t) => {
       let status
       const headers = { 'Set-Cookie': ['a=1', 'b=2'], Date: 'now' }
       const { url } = await serve(t, (request, response) =>
@@ -237,7 +237,7 @@ test('a response that was kept for maxTime allows a BYOB reader, to its end', as
   assert.deepEqual([`${Buffer.from(first.value)}`, (await second).done], ['busy', true])
 })
 
-test('one whose reader a hook has taken, and not yet used, stays with that hook', async (t) => {
+test('a kept response whose reader a hook has taken, and not yet used, stays with that hook', async (t) => {
   const { url } = await serve(t, answer(503, 'busy'), ok)
   const readers = []
   const onRetry = ({ error }) => readers.push(error.response.body.getReader())

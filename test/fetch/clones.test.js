@@ -63,7 +63,7 @@ for (const [name, fetch] of Object.entries({ 'node-fetch 3': nodeFetch, 'node-fe
 
   // node-fetch 2 does not close a connection when its body is destroyed.
   for (const isCloneFirst of name.endsWith('3') ? [true, false] : []) {
-    test(`${name}: the connection closes once both have left, the clone ${isCloneFirst ? 'first' : 'last'}`, async (t) => {
+    test(`${name}: the connection closes once the readers of a clone and its original have left, the clone ${isCloneFirst ? 'first' : 'last'}`, async (t) => {
       const { url, requests } = await serve(t, stall)
       const response = await retryFetch(url, null, { fetch })
       const clone = response.clone()
@@ -91,7 +91,7 @@ for (const [name, fetch] of Object.entries({ 'node-fetch 3': nodeFetch, 'node-fe
     await assert.rejects(response.clone().text(), /cut/)
   })
 
-  test(`${name}: a body that is cut fails both`, async (t) => {
+  test(`${name}: a body that is cut fails both a clone and its original`, async (t) => {
     const { response, ofClone, upstream } = await begin(t)
     const ofOriginal = response.text().catch(() => 'failed')
     upstream.destroy()

@@ -39,7 +39,7 @@ test('what only fetch itself finds wrong fails at once, with no hook and no toke
   assert.deepEqual([hook.mock.callCount(), budget.tokens, requests], [0, 100, []])
 })
 
-test('a failure that will last gets one attempt, and costs no token', async (t) => {
+test('a permanent failure gets one attempt, and costs no token', async (t) => {
   const budget = createBudget()
   const redirect = (Location) => serve(t, answer(302, '', { Location }))
   const cases = [
@@ -60,7 +60,7 @@ test('a failure that will last gets one attempt, and costs no token', async (t) 
   assert.equal(budget.tokens, 100)
 })
 
-test('a reset is not mistaken for either', async (t) => {
+test('a reset is mistaken neither for bad input nor for a permanent failure', async (t) => {
   const { url } = await serve(t, reset)
   const config = { ...quick, fallback: ({ errors }) => errors.length }
   const withBase = (path, init) => fetch(new URL(path, url), init)

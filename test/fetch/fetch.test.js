@@ -22,7 +22,7 @@ async function serveBodies(t) {
   return { ...server, bodies }
 }
 
-test('it retries a reset, a hang and a status', async (t) => {
+test('retryFetch retries a reset, a hang and a status', async (t) => {
   const { url, requests } = await serve(t, reset, silence, busy, ok)
   const seen = []
   const onRetry = ({ error }) => seen.push([error.name, error.response?.status])
@@ -41,7 +41,7 @@ test('it retries a reset, a hang and a status', async (t) => {
   await closed(requests[1])
 })
 
-test('it rejects as fetch does when the network keeps failing', async (t) => {
+test('retryFetch rejects as fetch does when the network keeps failing', async (t) => {
   const { url, requests } = await serve(t, busy, reset)
   await assert.rejects(retryFetch(url, null, quick), { name: 'TypeError', message: 'fetch failed' })
   assert.equal(requests.length, 3)
@@ -161,7 +161,7 @@ test('a body is sent whole each time, as it was when the call began', async (t) 
   assert.equal(bodies.filter((body) => /name\.txt.*\r\na=1\r\n/s.test(body)).length, 3)
 })
 
-test('so are the URL and the headers', async (t) => {
+test('the URL and the headers are sent each time as they were when the call began', async (t) => {
   const { url, requests } = await serve(t, busy)
   const target = new URL('first', url)
   const [record, headers] = [{ page: '1' }, new Headers({ page: '1' })]
@@ -276,7 +276,7 @@ test('a body that the caller does not get is released, however the call ends', a
   }
 })
 
-test('so is one that arrives after its attempt was abandoned', async (t) => {
+test('a response that arrives after its attempt was abandoned is released', async (t) => {
   const cancel = t.mock.fn()
   const fetch = () => sleep(100, new Response(new ReadableStream({ cancel })))
   const { error } = await onFakeTime(() =>
@@ -333,7 +333,7 @@ test('no listener remains when there is no body to abort', async (t) => {
   assert.deepEqual(getEventListeners(signal, 'abort'), [])
 })
 
-test('nor when fetch ignores an abort', async () => {
+test('no listener remains when fetch ignores an abort', async () => {
   const controller = new AbortController()
   const call = retryFetch('http://localhost/', { signal: controller.signal }, { fetch: hang })
   controller.abort('stop')
@@ -364,7 +364,7 @@ test("garbage collection loses neither a Request's body nor its signal", async (
   assert.deepEqual([output, bodies], ['AbortError', ['whole', 'whole', 'whole']])
 })
 
-test('nor the signal of a retryFetch whose fetch is another', async (t) => {
+test('garbage collection does not lose the signal of a retryFetch whose fetch is another', async (t) => {
   const { url } = await serve(t, endless(200))
   const output = await inChild(`${collecting}
     const send = () => retryFetch('${url}', { signal }, { fetch: retryFetch })

@@ -27,7 +27,7 @@ test('a global fetch that calls retryFetch fails at once, and says what to pass'
   assert.equal(onRetry.mock.callCount(), 0)
 })
 
-test('it works once it passes that, and a fetch may use retryFetch for a request of its own', async (t) => {
+test('a global fetch may call retryFetch with the original as config.fetch, and a fetch may use retryFetch for a request of its own', async (t) => {
   const { url } = await serve(t, answer(503), answer(200, 'token'), answer(503), answer(200, 'ok'))
   const original = fetch
   t.mock.method(globalThis, 'fetch', (input, init) => retryFetch(input, init, { ...quick, fetch: original }))
@@ -39,7 +39,7 @@ test('it works once it passes that, and a fetch may use retryFetch for a request
 })
 
 for (const name of ['FinalizationRegistry', 'WeakRef']) {
-  test(`without ${name} it loads, and a signal still aborts the body`, async (t) => {
+  test(`without ${name}, retryFetch loads, and a signal still aborts the body`, async (t) => {
     const { url } = await serve(t, answer(503), endless(200))
     // Node's own fetch needs both.
     const output = await inChild(`

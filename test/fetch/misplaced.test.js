@@ -11,7 +11,7 @@ const run = (calls) =>
     const url = 'http://localhost/'
     ${calls}`)
 
-test('it is named in one warning, and the request goes as it would', async () => {
+test('an option in init is named in one warning, and the request goes as it would', async () => {
   const output = await run(`
     await retryFetch(url, { attemptTimeout: 100 })
     await retryFetch(url, { retriesMax: 5 })
@@ -22,12 +22,12 @@ test('it is named in one warning, and the request goes as it would', async () =>
   ])
 })
 
-test('also beside a Request, and beside a config that lacks it', async () => {
+test('an option in init gets its warning beside a Request, and beside a config that lacks it', async () => {
   const output = await run('await retryFetch(new Request(url), { readBody: true }, { interval: 0 })')
   assert.match(output, /^steady-retry: readBody is ignored/)
 })
 
-test("a wrapper's own options get none, nor does one that is unset or is in the config too", async () => {
+test("a wrapper's own options in init get no warning, nor does one that is unset or is in the config too", async () => {
   const output = await run(`
     await retryFetch(url, { onRetry() {}, onSuccess() {}, retry: 2, timeout: 5, interval: 5, fetch, next: {} })
     await retryFetch(url, { attemptTimeout: undefined, maxTime: null })

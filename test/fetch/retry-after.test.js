@@ -20,11 +20,11 @@ async function asked(value, more) {
   return outcome.value[0]
 }
 
-test('seconds', async () => {
+test('Retry-After may be whole seconds', async () => {
   assert.deepEqual([await asked('0'), await asked('7'), await asked('0120')], [0, 7000, 120_000])
 })
 
-test('fractions of a second', async () => {
+test('Retry-After may be fractions of a second', async () => {
   assert.deepEqual([await asked('2.0'), await asked('0.25'), await asked('1.005')], [2000, 250, 1005])
 })
 
@@ -35,7 +35,7 @@ test('retry-after-ms wins, if it is readable', async () => {
   assert.deepEqual(waits, [1500, 0, 12.5, 7000, 7000, 7000])
 })
 
-test('any other date whose zone is certain', async () => {
+test('Retry-After may be any date whose zone is certain', async () => {
   for (const date of [
     '2026-11-06T08:49:37Z',
     '2026-11-06T08:49:37.000Z',
@@ -87,7 +87,7 @@ test("a date is measured from the server's Date header, if that is readable", as
   assert.equal(await asked('Fri, 06 Nov 2026 08:49:37 GMT', { Date: 'today' }), 7000)
 })
 
-test('an unreadable value is ignored', async () => {
+test('an unreadable Retry-After is ignored', async () => {
   const dates = [
     '31 Nov 2026 08:49:37',
     '06 Nop 2026 08:49:37',
@@ -117,7 +117,7 @@ test('an unreadable value is ignored', async () => {
     assert.equal(await asked(value), undefined, value)
 })
 
-test('from a real server, it sets the wait, or ends the call if it exceeds maxBackoff', async (t) => {
+test('from a real server, Retry-After sets the wait, or ends the call if it exceeds maxBackoff', async (t) => {
   t.mock.method(Math, 'random', () => 0)
   const { url, requests } = await serve(
     t,
@@ -132,7 +132,7 @@ test('from a real server, it sets the wait, or ends the call if it exceeds maxBa
   assert.deepEqual([seen, requests.length, await response.text()], [[1125, 'maxBackoff'], 2, 'later'])
 })
 
-test('it sets the wait though the body is then cut or stalls, and only for that attempt', async (t) => {
+test('Retry-After sets the wait though the body is then cut or stalls, and only for that attempt', async (t) => {
   const begin = (response) => response.writeHead(429, { 'Retry-After': '0.3', 'Content-Length': 100 })
   const cut = (_request, response) => begin(response).write('start', () => response.destroy())
   const stall = (_request, response) => begin(response).write('start')

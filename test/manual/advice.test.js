@@ -12,7 +12,7 @@ import { runRecipe } from './examples/run.js'
 
 const post = (url, send = retryFetch) => runRecipe("methods: ['POST']", { retryFetch: send, url })
 
-test('the POST is retried after a refusal', async (t) => {
+test('the recipe for a POST retries it after a refusal', async (t) => {
   const port = await freePort()
   let server
   const onRetry = async () => {
@@ -24,7 +24,7 @@ test('the POST is retried after a refusal', async (t) => {
   assert.deepEqual([error, server.requests.length], [undefined, 1])
 })
 
-test('and not after a timeout, a reset, a 503, or a redirect to a port that refuses', async (t) => {
+test('the recipe for a POST sends it once after a timeout, a reset, a 503, or a redirect to a port that refuses', async (t) => {
   const redirect = answer(307, '', { Location: `http://127.0.0.1:${await freePort()}/` })
   for (const handler of [silence, reset, answer(503), redirect]) {
     const { url, requests } = await serve(t, handler)
@@ -53,7 +53,7 @@ test('maxTime rejects with the refusal though the POST has left, and only onGive
   assert.equal(neverLeft.cause.code, 'ECONNREFUSED')
 })
 
-test('that recipe also warns when refusals use up the time, and keeps the cause', async () => {
+test('the recipe for a POST under maxTime warns when refusals use up the time, and keeps the cause', async () => {
   const send = (url, init, config) => retryFetch(url, init, { ...config, interval: 10_000, jitter: 0 })
   const url = `http://127.0.0.1:${await freePort()}/`
   const error = await runRecipe('may have been placed', { retryFetch: send, url })
@@ -63,7 +63,7 @@ test('that recipe also warns when refusals use up the time, and keeps the cause'
   )
 })
 
-test('the rename outlasts a refusal, and not a missing file', async (t) => {
+test('the recipe for a rename outlasts a refusal, and not a missing file', async (t) => {
   const folder = temporaryFolder(t)
   const refusals = ['EPERM', 'EACCES']
   const rename = t.mock.fn(async (...names) => {
@@ -76,7 +76,7 @@ test('the rename outlasts a refusal, and not a missing file', async (t) => {
   assert.deepEqual([(await run()).code, rename.mock.callCount()], ['ENOENT', 4])
 })
 
-test('an error with retryable: false stops an outer call too', async (t) => {
+test('an error with retryable: false stops both an inner and an outer call', async (t) => {
   const fn = t.mock.fn(() => Promise.reject({ retryable: false }))
   await assert.rejects(retry(() => retry(fn)))
   assert.equal(fn.mock.callCount(), 1)
@@ -102,7 +102,7 @@ test('a mock that gives one Response again and again loses its body', async () =
   await assert.rejects(response.text(), TypeError)
 })
 
-test('three layers make 27 calls under a fresh budget too', async (t) => {
+test('three nested retries make 27 calls, even under a fresh budget', async (t) => {
   const config = { budget: createBudget() }
   const down = t.mock.fn(fail)
   await assert.rejects(retry(() => retry(() => retry(down, config), config), config))

@@ -57,7 +57,7 @@ test('the calls, waits and outcome match async-await-retry over a grid of config
   }
 })
 
-test('onAttemptFail gets all that it got there', async () => {
+test('onAttemptFail gets all that it got in async-await-retry', async () => {
   const seen = []
   const config = { retriesMax: 2, interval: 1, onAttemptFail: (info) => seen.push(info) }
   for (const retry of [theirs, ours]) await observe(retry, fail, config)

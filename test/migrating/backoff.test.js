@@ -151,7 +151,7 @@ test('the manual object reports as the real one does, whatever is called when', 
     { seed: 1, numRuns: 200 },
   ))
 
-test('it starts over after fail', async () => {
+test('the manual object starts over after fail', async () => {
   const drive = perform(['backoff', 1000, 'backoff', 'backoff', 1000, 'backoff'])
   for (const side of ['there', 'here'])
     assert.deepEqual(await reportsOf(side, 1, drive), [
@@ -162,7 +162,7 @@ test('it starts over after fail', async () => {
     ])
 })
 
-test('only the real one miscounts when it is called from its ready listener', async () => {
+test('only the real backoff object miscounts when it is called from its ready listener', async () => {
   const waitsUntilFail = (drive, makeListener) =>
     ['there', 'here'].reduce(async (counts, side) => {
       const earlier = await counts

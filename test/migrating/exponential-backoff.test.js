@@ -51,7 +51,7 @@ test('delayFirstAttempt waits startingDelay first, and we do not', async () => {
   ])
 })
 
-test('maxDelay and jitter apply to that first wait', async () => {
+test('maxDelay and jitter apply to the first wait of delayFirstAttempt', async () => {
   const [theirs] = await observeBoth(whole, {
     rows: pick(rows, '{ delayFirstAttempt: true }', '{ maxDelay }', '{ jitter }'),
     variables: { maxDelay: 60, jitter: 'full' },

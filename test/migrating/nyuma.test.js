@@ -76,7 +76,7 @@ function hookOf({ note }) {
 compareRows('nyuma', compared, library)
 checkOtherRows('nyuma', rows, compared, {})
 
-test('by default it has no limit and no cap', async () => {
+test('by default nyuma has no limit and no cap', async () => {
   const base = { there: '{ initialDelay: 10 }', here: '{ interval: 10 }' }
   const on = (side) => (chosen, scope) => library[side](chosen, scope, base)
   const [theirs, ours] = await observeBoth(
@@ -96,7 +96,7 @@ test('when maxTime cuts an attempt short, the hooks agree', async () => {
   assert.deepEqual([ours, valuesOf(ours, 'hook').at(-1)], [theirs, ['maxTime', 1, 10, 25]])
 })
 
-test('when a wait would reach maxTime, we give up at once, and it makes one more attempt', async () => {
+test('when a wait would reach maxTime, we give up at once, and nyuma makes one more attempt', async () => {
   const sides = await observeBoth(library, { ...limited, script: repeat(9) })
   assert.deepEqual(
     sides.map((side) => [side.error, side.at, startsOf(side), valuesOf(side, 'hook').map(([what]) => what)]),

@@ -76,7 +76,7 @@ checkOtherRows('retry-fn', rows, options, {
   },
 })
 
-test('its first attempt starts from a timer, and ours at once', async () => {
+test("retry-fn's first attempt starts from a timer, and ours at once", async () => {
   const thenNote = (side) => (chosen, scope) => {
     const call = library[side](chosen, scope)
     scope.note('returned')

@@ -9,7 +9,7 @@ const theirs = (options, script = repeat(20)) =>
   observe(({ fn }) => asyncRetry(() => fn(), options), { script })
 const ours = (config, script = repeat(20)) => observe(({ fn }) => retry(fn, config), { script })
 
-test('retries: 2 is retriesMax: 3, and only they wait by default', async () => {
+test('retries: 2 is retriesMax: 3, and only async-retry waits by default', async () => {
   assert.deepEqual([await theirs({ retries: 2 }), await ours({ retriesMax: 3 })].map(waitsOf), [
     [1000, 2000],
     [0, 0],
@@ -62,7 +62,7 @@ test("retries: '3' needs Number", async () => {
   assert.deepEqual(sides.map(callsOf), [4, 31, 4])
 })
 
-test('NaN makes one call there, and none here', async () => {
+test('NaN makes one call in async-retry, and none here', async () => {
   const sides = [await theirs({ retries: NaN }), await ours({ retriesMax: NaN })]
   assert.deepEqual(sides.map(callsOf), [1, 0])
   assert.match(sides[1].error, /^TypeError: retriesMax must be/)

@@ -44,7 +44,7 @@ const wrappers = [
   (value) => Object.defineProperty(new Error(), 'hidden', { value }),
 ]
 
-test('both functions look through every kind of wrapper, nested too', () => {
+test('isTransient and retryAfterMs look through every kind of wrapper, nested too', () => {
   const limited = runInNewContext(
     "Object.assign(new Error(), { status: 429, headers: { 'retry-after': '2' } })",
   )
@@ -78,7 +78,7 @@ test('an explicit word outranks a permanent cause, and that outranks what a wrap
   ])
 })
 
-test('a commit whose result is unknown lasts, and what 1.1.0 made of timeouts and replicas stays', () => {
+test('an unknown commit, a write to a replica and a timeout of PostgreSQL are not transient, and one of MySQL is', () => {
   assertVerdicts(false, [
     { errorLabels: ['RetryableWriteError', 'UnknownTransactionCommitResult'], cause: reset },
     { code: '57014', severity: 'ERROR' },

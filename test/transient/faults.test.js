@@ -16,7 +16,7 @@ const entries = { retryTransient, retryFetch }
 test('each fault is retried only if it is transient', async (t) => {
   const { ca, faults } = await serveFaults(t)
 
-  await t.test('under undici', async () => {
+  await t.test('faults are judged right under undici', async () => {
     const fetchFor =
       ({ proxy }) =>
       (url, init) => {
@@ -28,13 +28,13 @@ test('each fault is retried only if it is transient', async (t) => {
     assertJudged(await meet(entries, faults, fetchFor), ['a missing client certificate'])
   })
 
-  await t.test('under node-fetch', async () => {
+  await t.test('faults are judged right under node-fetch', async () => {
     const agent = ({ protocol }) => (protocol === 'https:' ? new Agent({ ca }) : undefined)
     const fetch = (url, init) => nodeFetch(url, { ...init, agent })
     assertJudged(await meet(entries, faults, ({ proxy, http2, init }) => !proxy && !http2 && !init && fetch))
   })
 
-  await t.test('under node:http2, for those that it reports as errors', async () => {
+  await t.test('the faults that node:http2 reports as errors are judged right', async () => {
     const fetch = (url) =>
       new Promise((_resolve, reject) => {
         const session = connect(url, { ca }).on('error', reject)
@@ -53,7 +53,7 @@ test('each fault is retried only if it is transient', async (t) => {
   })
 })
 
-test('what is thrown without a server, through both entries', async () => {
+test('retryTransient and retryFetch each judge the errors that no server here can cause', async () => {
   const error = (fields) => Object.assign(new Error('failed'), fields)
   const [transient, permanent, unknown] = [
     [2, 2],

@@ -18,7 +18,7 @@ function assertVerdicts(expected, errors) {
   for (const error of errors) assert.equal(isTransient(error), expected, inspect(error))
 }
 
-test('codes', () => {
+test('isTransient tells errors by their codes', () => {
   const transient = words(`
     ECONNREFUSED ECONNRESET ECONNABORTED EPIPE EHOSTUNREACH ENETUNREACH EAI_AGAIN EAGAIN EBUSY EMFILE ETIMEDOUT
     UND_ERR_SOCKET UND_ERR_CONNECT_TIMEOUT UND_ERR_HEADERS_TIMEOUT UND_ERR_BODY_TIMEOUT ERR_NETWORK
@@ -33,7 +33,7 @@ test('codes', () => {
   assertVerdicts(false, [...final, 40001].map(withCode))
 })
 
-test('HTTP 408, 429, and 5xx but 501, 505 and 511, wherever the status is kept', () => {
+test('HTTP 408, 429, and 5xx but 501, 505 and 511 are transient, wherever the status is kept', () => {
   const places = [
     (status) => ({ status }),
     (statusCode) => ({ status: 'error', statusCode }),
@@ -55,7 +55,7 @@ test('HTTP 408, 429, and 5xx but 501, 505 and 511, wherever the status is kept',
   assertVerdicts(true, [{ status: 200, cause: reset }])
 })
 
-test("AWS's throttling errors, though their status is 400", () => {
+test("AWS's throttling errors are transient, though their status is 400", () => {
   const withName = (name) => ({ name, $metadata: { httpStatusCode: 400 } })
   const throttling = words(`
     BandwidthLimitExceeded EC2ThrottledException LimitExceededException PriorRequestNotComplete
@@ -65,7 +65,7 @@ test("AWS's throttling errors, though their status is 400", () => {
   assertVerdicts(false, ['ValidationException', 'ItemCollectionSizeLimitExceededException'].map(withName))
 })
 
-test("four of gRPC's statuses, and no other library's numeric code", () => {
+test("four of gRPC's statuses are transient, and no other library's numeric code", () => {
   const codes = Array.from({ length: 17 }, (_, code) => code)
   assert.deepEqual(
     codes.filter((code) => isTransient(grpc(code))),
@@ -142,7 +142,7 @@ test('causes and aggregates count, but not those of a cancellation', () => {
   ])
 })
 
-test('it is false for the unknown, and neither function throws, whatever it is given', async () => {
+test('isTransient is false for the unknown, and neither it nor retryAfterMs ever throws', async () => {
   const circular = new AggregateError([])
   circular.errors.push(circular, circular)
   circular.cause = circular
@@ -221,7 +221,7 @@ test('retryTransient gives fn the attempt, starts at once, and aborts the signal
   assert.equal(second.signal.reason, error)
 })
 
-test("it has retryFetch's waits, and retries only transient errors unless retryIf says otherwise", async (t) => {
+test("retryTransient has retryFetch's waits, and retries only transient errors unless retryIf says otherwise", async (t) => {
   t.mock.method(Math, 'random', () => 0)
   assert.deepEqual(
     (await play(reset, { interval: null, factor: 100, retriesMax: 4 })).waits,

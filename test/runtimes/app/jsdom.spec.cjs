@@ -13,7 +13,7 @@ test('a rejection is retried though there is no Request', async () => {
   })
 })
 
-test('and what looks wrong is left for the mock to judge', async () => {
+test('without Request, what looks wrong is left for the mock to judge', async () => {
   const fetch = jest.fn().mockResolvedValue({ status: 200 })
   expect(await retryFetch('a b', { body: 'on a GET' }, { fetch })).toEqual({ status: 200 })
 })
