@@ -1,28 +1,15 @@
 import assert from 'node:assert/strict'
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import { buildSync, transformSync } from 'esbuild'
-import { pages, readExamples } from '../manual/examples/read.js'
-import { exec, root, temporaryFolder } from '../support/real.js'
-import { checkTypes, compileIn } from './check-types.js'
-import { installPackage } from './install.js'
+import { pages } from '../manual/examples/read.js'
+import { root } from '../support/real.js'
+import { newApp } from './app.js'
 
-// npm packs by rebuilding dist/, so no other file that `npm test` runs may read it.
 test('the packed package', async (t) => {
-  const app = temporaryFolder(t)
-  const tarball = await installPackage(app)
-  const installed = join(app, 'node_modules/steady-retry')
-  const write = (name, text) => writeFileSync(join(app, name), text)
-  const run = async (file, ...args) => {
-    const { stdout } = await exec(file, args, { cwd: app }).catch((error) =>
-      assert.fail(error.stdout + error.stderr),
-    )
-    return stdout.trim()
-  }
+  const { app, tarball, installed, write, run, assertCompiles } = await newApp(t)
   const tool = (name, ...args) => run(join(root, 'node_modules/.bin', name), ...args)
-  const typescript = join(root, 'node_modules/typescript')
-  const compile = async (options, files) => assert.equal(await compileIn(app, typescript, options, files), '')
 
   await t.test('has no dependencies and no side effects, and allows any Node from 20 on', () => {
     const manifest = JSON.parse(readFileSync(join(installed, 'package.json')))
@@ -80,7 +67,7 @@ test('the packed package', async (t) => {
       write(name, `${line}\n${use}`)
       assert.equal(await run(process.execPath, name), 'OK')
     }
-    await compile({ module: 'nodenext', checkJs: true, noEmit: true }, { files: Object.keys(loaders) })
+    await assertCompiles({ module: 'nodenext', checkJs: true, noEmit: true }, { files: Object.keys(loaders) })
   })
 
   await t.test('works from TypeScript compiled to CommonJS, with esModuleInterop on or off', async () => {
@@ -93,7 +80,7 @@ test('the packed package', async (t) => {
       if (named === retry) ${use}`,
     )
     for (const esModuleInterop of [true, false]) {
-      await compile({ module: 'commonjs', esModuleInterop }, { files: ['compiled.cts'] })
+      await assertCompiles({ module: 'commonjs', esModuleInterop }, { files: ['compiled.cts'] })
       assert.equal(await run(process.execPath, 'compiled.cjs'), 'OK')
     }
   })
@@ -115,7 +102,7 @@ test('the packed package', async (t) => {
         export const causeOf = (error: unknown) => error instanceof StopError && error.cause
         export const call = (thrown: unknown) => retry(() => Promise.reject(thrown), { retryIf: () => true })`,
         )
-      await compile({ module: 'nodenext', declaration: true }, { files: Object.keys(loaders) })
+      await assertCompiles({ module: 'nodenext', declaration: true }, { files: Object.keys(loaders) })
       write(
         'stops.js',
         `import { StopError } from 'second-copy'
@@ -126,8 +113,6 @@ test('the packed package', async (t) => {
       assert.deepEqual((await run(process.execPath, 'stops.js')).split('\n'), Array(12).fill('404'))
     },
   )
-
-  await checkTypes(t, app, typescript)
 
   const subpaths = {
     budget: 'createBudget',
@@ -187,19 +172,6 @@ test('the packed package', async (t) => {
           [true, true, true],
         ],
       )
-    }
-  })
-
-  await t.test('compiles and runs every example in the docs', async () => {
-    const examples = readExamples().filter(({ needs }) => !needs)
-    assert.ok(examples.length > 20)
-    mkdirSync(join(app, 'examples'))
-    cpSync(join(root, 'test/manual/examples/scope.ts'), join(app, 'examples/scope.ts'))
-    for (const { name, source } of examples) write(`examples/${name}.ts`, source)
-    await compile({ module: 'nodenext', lib: ['es2022'], types: ['node'] }, { include: ['examples'] })
-    for (const { name, prints } of examples) {
-      const output = await run(process.execPath, `examples/${name}.js`)
-      if (prints.length) assert.deepEqual(output.split('\n'), prints, name)
     }
   })
 
