@@ -32,7 +32,10 @@ export function beginsWithAny(message: string, patterns: Patterns): boolean {
   )
 }
 
-/** 408, 429 and 5xx are transient, but for what the server cannot do (501 and 505, RFC 9110) and a captive portal's 511 (RFC 6585). */
+/**
+ * 408, 429 and 5xx are transient. The exceptions are what the server cannot do (501 and 505, RFC 9110), and a captive
+ * portal's 511 (RFC 6585).
+ */
 export function judgeStatus(status: number): Outlook {
   const isServers = status >= 500 && status < 600 && ![501, 505, 511].includes(status)
   return status === 408 || status === 429 || isServers ? 'transient' : 'permanent'

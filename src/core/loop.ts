@@ -1,5 +1,4 @@
 import type { GiveUpReason } from '../types/info.js'
-import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
 import { attempt, invoke, plainAttempt } from './attempt.js'
 import { type Call, now } from './call.js'
