@@ -10,7 +10,7 @@ import { abortAfter, fail, play, sleep } from '../support/time.js'
 /** A value for each option that changes what happens. A function stands for itself, and notes its calls. */
 const samples = (note) => ({
   retriesMax: 2,
-  interval: 10,
+  interval: 20,
   factor: 3,
   maxBackoff: 5,
   maxTime: 5,
@@ -25,7 +25,7 @@ const samples = (note) => ({
   budget: createBudget({ maxTokens: 2 }),
   until: note(false),
   retryIf: note(false),
-  retryAfter: note(7),
+  retryAfter: note(70),
   onAttemptFail: note(true),
   onRetry: note(),
   onSuccess: note(),
@@ -33,7 +33,11 @@ const samples = (note) => ({
   fallback: note('spare'),
 })
 
-async function observe(option, end, args) {
+/** The options that shape a wait show only if there is one. `maxTimeError` shows only beside `maxTime`, which forbids the shortcut. */
+const besideOf = (option) => ({ interval: 10, ...(option === 'maxTimeError' && { maxTime: 5 }) })
+
+/** What a call does if its attempts `end` so, with the `option` or, unless `isSet`, without it. */
+async function observe(option, end, args, isSet = true) {
   const calls = []
   const note = (answer) => (given) => {
     calls.push(given)
@@ -43,9 +47,14 @@ async function observe(option, end, args) {
   const fn = (done) =>
     sleep(10)
       .then(end)
-      .then((result) => (done ? done(null, result) : result))
-  const makeConfig = () => {
-    config = { [option]: samples(note)[option] }
+      .then((result) => (done ? done(null, `${result}, by callback`) : result))
+  const makeConfig = (clock) => {
+    // Uninstalling the clock puts the real one back.
+    globalThis.setTimeout = Object.assign(
+      (...args) => Object.assign(clock.setTimeout(...args), { unref: () => calls.push('unref') }),
+      setTimeout,
+    )
+    config = { ...besideOf(option), ...(isSet && { [option]: samples(note)[option] }) }
     config.budget?.spend()
     return config
   }
@@ -56,8 +65,13 @@ async function observe(option, end, args) {
 for (const option of await optionsOf((config) => retry(fail, config))) {
   test(`the shortcut does not skip ${option}`, async () => {
     assert.ok(option in samples(Boolean), 'give the new option a sample above')
-    for (const end of [() => 'ok', fail])
-      assert.deepEqual(await observe(option, end, []), await observe(option, end, () => []))
+    const observeBothEnds = async (...rest) => [
+      await observe(option, () => 'ok', ...rest),
+      await observe(option, fail, ...rest),
+    ]
+    const inLoop = await observeBothEnds(() => [])
+    assert.notDeepEqual(await observeBothEnds(() => [], false), inLoop, 'the sample has no effect')
+    assert.deepEqual(await observeBothEnds([]), inLoop)
   })
 }
 
