@@ -12,7 +12,7 @@ import { retrySync } from '../../src/sync.ts'
 import { retryTransient } from '../../src/transient.ts'
 import { withRetry } from '../../src/wrap.ts'
 import { answer, closed, endless, hideGlobal, serve, silence } from '../support/real.js'
-import { fail, flaky, hang } from '../support/time.js'
+import { fail, flaky, hang, sleep } from '../support/time.js'
 
 const MISSING = [
   'performance',
@@ -96,6 +96,18 @@ test('without URL, FormData and ReadableStream, a form is sent and a failure rea
   const send = (body) => retryFetch('http://localhost/', { method: 'POST', body }, { fetch, fallback })
   assert.equal(await send(form), 'retriesMax: a=1')
   assert.match(await send(Readable.from([])), /^retriesMax/)
+})
+
+test("without AbortController, a request's signal keeps its first reason when a late response is released", async () => {
+  const late = Readable.from([])
+  let given
+  const fetch = (_url, { signal }) => {
+    given = signal
+    return sleep(20, { status: 200, body: late })
+  }
+  const error = await retryFetch('http://localhost/', null, { fetch, maxTime: 1 }).catch((error) => error)
+  await sleep(40)
+  assert.deepEqual([error.code, given.reason === error], ['ERR_MAX_TIME', true])
 })
 
 for (const [name, fetch] of Object.entries({ 'node-fetch 2': nodeFetch2, 'node-fetch 3': nodeFetch3 })) {
