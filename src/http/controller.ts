@@ -1,6 +1,6 @@
 // `retryFetch` ends its requests by aborting them, so it needs a controller even in Jest 26's sandbox, which has none.
 
-type Listener = () => void
+type Listener = (event: { type: 'abort'; target: unknown }) => void
 
 /** As much of a signal as this library and node-fetch use. node-fetch 2 knows one by the name of its class, and 3 by its tag. */
 class AbortSignal {
@@ -28,7 +28,7 @@ export function newController(): AbortController {
   function abort(reason: unknown): void {
     if (signal.aborted) return
     Object.assign(signal, { aborted: true, reason })
-    for (const listener of signal.listeners) listener()
+    for (const listener of signal.listeners) listener({ type: 'abort', target: signal })
   }
   return { signal, abort } as unknown as AbortController
 }

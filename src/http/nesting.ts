@@ -1,6 +1,5 @@
 // Stops a `fetch` that calls `retryFetch`, which calls that `fetch`, without end. Other nesting is fine: a wrapper may
 // well use `retryFetch` to get a token, or to follow a redirect.
-import { refuse } from '../core/errors.js'
 import type { Fetch } from './options.js'
 import type { PreparedRequest } from './request.js'
 
@@ -26,7 +25,6 @@ export function guardNesting(
   { url, signals: [initSignal] }: PreparedRequest,
 ): Fetch {
   const fetch = given ?? globalThis.fetch
-  if (!fetch) refuse('fetch', 'set where there is no global fetch', fetch)
   const outerCall = (initSignal as Marked | undefined)?.[CALL]
   // After an await, the wrapper may be making a real second request. A new URL, or a `fetch` of its own, shows that.
   const depthByRepeat = !given && outerCall?.url === url ? outerCall.depth : 0

@@ -65,11 +65,13 @@ test('without AbortController, an attempt has no signal, and is still cut short'
   assert.deepEqual(signals, [undefined, undefined, undefined])
 })
 
-test('without a global fetch, retryFetch asks for one, and runs no hook', () =>
-  assert.rejects(
-    retryFetch('http://localhost/', null, { onRetry: fail }),
-    /^TypeError: fetch must be set where there is no global fetch/,
-  ))
+test('without a global fetch, each attempt of retryFetch fails, and fallback still runs', async () => {
+  const fallback = ({ errors }) => errors.map(String)
+  assert.deepEqual(
+    await retryFetch('http://localhost/', null, { interval: 0, fallback }),
+    Array(3).fill('TypeError: fetch is not a function'),
+  )
+})
 
 test('without Headers, retryFetch finds an Idempotency-Key in each form of headers', async (t) => {
   const key = { 'Idempotency-Key': 'a' }
@@ -100,14 +102,16 @@ test('without URL, FormData and ReadableStream, a form is sent and a failure rea
 
 test("without AbortController, a request's signal keeps its first reason when a late response is released", async () => {
   const late = Readable.from([])
+  const events = []
   let given
   const fetch = (_url, { signal }) => {
     given = signal
+    signal.addEventListener('abort', ({ type, target }) => events.push([type, target === signal]))
     return sleep(20, { status: 200, body: late })
   }
   const error = await retryFetch('http://localhost/', null, { fetch, maxTime: 1 }).catch((error) => error)
   await sleep(40)
-  assert.deepEqual([error.code, given.reason === error], ['ERR_MAX_TIME', true])
+  assert.deepEqual([error.code, given.reason === error, events], ['ERR_MAX_TIME', true, [['abort', true]]])
 })
 
 for (const [name, fetch] of Object.entries({ 'node-fetch 2': nodeFetch2, 'node-fetch 3': nodeFetch3 })) {
