@@ -67,6 +67,15 @@ test('a reader of a kept body gets each chunk as it arrives, and then the failur
 })
 
 test('a kept body whose chunks are not bytes fails, and is not taken for empty', async () => {
-  const response = await kept({ start: (controller) => controller.enqueue('text') })
-  await assert.rejects(response.text(), /^TypeError: a chunk of the body must be bytes/)
+  for (const chunk of ['text', new DataView(new ArrayBuffer(1))]) {
+    const response = await kept({ start: (controller) => controller.enqueue(chunk) })
+    await assert.rejects(response.text(), /^TypeError: a chunk of the body must be bytes/)
+  }
+})
+
+test('a kept body that has ended closes with its last byte, and holds no spare room', async () => {
+  await (await kept(numbered(0).source)).body.getReader().closed
+  const reader = (await kept(numbered(3, 700).source)).body.getReader()
+  assert.equal((await reader.read()).value.buffer.byteLength, 2100)
+  await reader.closed
 })
