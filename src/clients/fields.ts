@@ -64,14 +64,14 @@ function isErrorStatus(value: unknown): boolean {
 
 /** The HTTP status, if it is that of an error. */
 export function statusOf(error: Fields): number | undefined {
-  const { status, statusCode, status_code, response, httpResponse, $metadata, meta } = error
+  const { status, statusCode, status_code, response, $metadata, meta } = error
   const places = [
     status,
     statusCode,
     status_code, // Ollama
     response?.status,
     response?.statusCode,
-    httpResponse?.status, // Hugging Face
+    peek(error, 'httpResponse')?.status, // Hugging Face
     $metadata?.httpStatusCode, // AWS
     peek(error, 'data')?.httpStatus, // tRPC
     meta?.response?.status, // tRPC

@@ -143,6 +143,8 @@ const TRANSIENT_MESSAGES: Patterns = [
   // node:http and undici, as thrown, where a wrapper has dropped their codes
   'socket hang up',
   'other side closed',
+  // undici, as thrown, for a chunked body that is cut under `Connection: close`
+  'Response does not match the HTTP/1.1 protocol (Invalid EOF state)',
   // Deno, as thrown. It does not tell with which status a proxy has refused, unless that is 407.
   'tcp connect error',
   /^(connection error: )?Connection (refused|reset by peer) \(os error \d+\)/,

@@ -214,6 +214,7 @@ test('what an error says itself still counts when its causes cannot be read, or 
   for (const cause of causes)
     assert.deepEqual([isTransient({ code: 'ECONNRESET', cause }), retryAfterMs({ cause })], [true, undefined])
   assertVerdicts(true, [Object.defineProperty(error({ code: 'ECONNRESET' }), 'other', { get: fail })])
+  assertVerdicts(true, [Object.defineProperty(error({ status: 503 }), 'httpResponse', { get: fail })])
 })
 
 // Work that grew faster than these inputs would outlast the child's two minutes by far.

@@ -6,7 +6,8 @@ import { test } from 'node:test'
 import nodeFetch from 'node-fetch'
 import undici from 'undici'
 import { retryFetch } from '../../src/fetch.ts'
-import { retryTransient } from '../../src/transient.ts'
+import { isTransient, retryTransient } from '../../src/transient.ts'
+import { serve } from '../support/real.js'
 import { assertJudged } from './faults/judge.js'
 import { meet } from './faults/meet.js'
 import { serveFaults } from './faults/servers.js'
@@ -87,4 +88,12 @@ test('statuses alone decides on a response', async () => {
   const fetch = async () => new Response(null, { status: 511, headers: { 'x-should-retry': 'false' } })
   const config = { fetch, interval: 0, statuses: [511], fallback: ({ errors }) => errors.length }
   assert.equal(await retryFetch('http://localhost/', null, config), 3)
+})
+
+test("undici's error for a chunked body that is cut under Connection: close is transient", async (t) => {
+  const { url } = await serve(t, (_request, response) =>
+    response.writeHead(200, { Connection: 'close' }).write('start', () => response.socket.end()),
+  )
+  const error = await (await undici.fetch(url)).text().catch((error) => error)
+  assert.deepEqual([error.cause.name, isTransient(error)], ['HTTPParserError', true])
 })
