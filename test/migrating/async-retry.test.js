@@ -74,8 +74,8 @@ describe('the page for async-retry', () => {
     assert.equal(output, 'unhandled hook\nok\nhook')
   })
 
-  /** Runs `fn` with async-retry, and with the page's `withBail`. */
-  function withBail(fn, script) {
+  /** Runs `fn` with async-retry, and with the page's `runWithBail`. */
+  function runWithBail(fn, script) {
     const imports = (code) => code.split('async function')[0]
     const call = edit(inCallback, '(bail) => api.findOrder(42).catch(bail)', fn)
     return runBoth([`${imports(before)}const order = await retry(${fn})`, imports(after) + call], { script })
@@ -92,15 +92,33 @@ describe('the page for async-retry', () => {
       'Error: absent 2',
     ],
   ]) {
-    test(`withBail rejects as async-retry does for ${name}`, async () => {
-      const [theirs, ours] = await withBail(fn, steps('reset', 'absent'))
+    test(`runWithBail rejects as async-retry does for ${name}`, async () => {
+      const [theirs, ours] = await runWithBail(fn, steps('reset', 'absent'))
       assert.deepEqual([ours, callsOf(ours), ours.error], [theirs, calls, error])
     })
   }
 
-  test('withBail ignores a bail from an attempt that has failed, and async-retry rejects', async () => {
+  for (const [name, fn, calls] of [
+    ['is not async', "() => note('call') && 'done'", 1],
+    ["uses the attempt's number", "async (_bail, attempt) => (attempt > 2 ? 'done' : api.findOrder(42))", 2],
+  ]) {
+    test(`runWithBail resolves as async-retry does for a function that ${name}`, async () => {
+      const [theirs, ours] = await runWithBail(fn, repeat(20))
+      assert.deepEqual([ours, callsOf(ours), ours.value], [theirs, calls, 'done'])
+    })
+  }
+
+  test('runWithBail makes an Error of a string, and async-retry does not', async () => {
+    const sides = await runWithBail("async (bail) => bail('no')", [])
+    assert.deepEqual(
+      sides.map(({ error }) => error),
+      ['no', 'Error: no'],
+    )
+  })
+
+  test('runWithBail ignores a bail from an attempt that has failed, and async-retry rejects', async () => {
     const late = '(bail) => api.findOrder(42).catch((error) => { setTimeout(bail, 5, error); throw error })'
-    const [theirs, ours] = await withBail(late, repeat(1))
+    const [theirs, ours] = await runWithBail(late, repeat(1))
     assert.deepEqual([theirs.error, ours.value], ['Error: reset 1', 'order'])
   })
 })

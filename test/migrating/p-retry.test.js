@@ -5,7 +5,7 @@ import pRetry, { AbortError, makeRetriable } from 'p-retry'
 import pRetry4 from 'p-retry4'
 import pRetry6, { AbortError as AbortError6 } from 'p-retry6'
 import retry, { StopError } from '../../src/index.ts'
-import { evaluate } from '../manual/tables.js'
+import { evaluate, readPage } from '../manual/tables.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter } from '../support/time.js'
 import { edit, fromNodeRetry, runBlock } from './blocks.js'
@@ -338,4 +338,21 @@ test("version 6's shouldRetry gets the error", async () => {
     script: steps('reset', 'absent'),
   })
   assert.equal(error, 'Error: absent 2')
+})
+
+test("version 6's signal and async shouldRetry work as the page says", async () => {
+  const [hook] = readPage('from-p-retry').match(/(?<=`)onRetry: async.+?(?=`)/)
+  const shouldRetry = async ({ code }) => code !== 'ENOENT'
+  const sides = [
+    ({ fn }, ms) => pRetry6(() => fn(), { shouldRetry, signal: abortAfter(ms) }),
+    ({ fn }, ms) =>
+      retry(fn, { ...fromNodeRetry(), ...evaluate(`{ ${hook} }`, { shouldRetry }), signal: abortAfter(ms) }),
+  ]
+  for (const [ms, error] of [
+    [500, 'stop'],
+    [5000, 'Error: absent 2'],
+  ]) {
+    const [theirs, ours] = await observeEach(sides, ms, { script: steps('reset', 'absent') })
+    assert.deepEqual([ours, ours.error], [theirs, error])
+  }
 })
