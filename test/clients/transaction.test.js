@@ -6,6 +6,7 @@ import { isTransient } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
 import { eventually, settle, times, watchedController } from '../manual/trouble.js'
 import { freePort } from '../support/real.js'
+import { sleep } from '../support/time.js'
 import { cutFirstReply } from './relay.js'
 import { query, startPostgres } from './servers.js'
 
@@ -140,7 +141,7 @@ test('inTransaction', async (t) => {
   }
 
   await scenario(
-    'rolls back when work throws, or hides a failed query, and keeps the connection',
+    'rolls back when work throws, or hides a failed query, and closes the connection',
     async (t, newPool) => {
       const pool = newPool()
       for (const [last, expected] of [
@@ -149,8 +150,41 @@ test('inTransaction', async (t) => {
       ]) {
         const work = t.mock.fn((client) => increment(client).then(() => last(client)))
         await assert.rejects(inTransaction(pool, work), expected)
-        assert.deepEqual([work.mock.callCount(), await count(), pool.idleCount], [1, 0, 1])
+        assert.deepEqual([work.mock.callCount(), await count(), pool.totalCount], [1, 0, 0])
       }
+    },
+  )
+
+  await scenario(
+    'commits no query that a failed work sends later, whether it is retried or not',
+    async (t, newPool) => {
+      const pool = newPool()
+      for (const [error, committed] of [
+        [new Error('no funds'), 0],
+        [{ code: '40001' }, 1],
+      ]) {
+        const late = []
+        const work = t.mock.fn((client) => {
+          late.push(sleep(20).then(() => client.query('update counters set n = n + 1 where id = 2')))
+          return Promise.all([late.at(-1), late.length === 1 && Promise.reject(error)])
+        })
+        await settle(inTransaction(pool, work))
+        await Promise.allSettled(late)
+        assert.deepEqual([work.mock.callCount(), await count()], [committed + 1, committed])
+      }
+    },
+  )
+
+  await scenario(
+    'runs a slow query once under statement_timeout, and piles it up under query_timeout',
+    async (t, newPool) => {
+      const work = t.mock.fn((client) => client.query('select pg_sleep(60)'))
+      await assert.rejects(inTransaction(newPool({ statement_timeout: 200 }), work), { code: '57014' })
+      assert.deepEqual([work.mock.callCount(), await isRunning('select pg_sleep')], [1, 0])
+      const careless = new pg.Pool({ ...direct, query_timeout: 500 })
+      await assert.rejects(paste('inTransaction', { ATTEMPTS: 3 })(careless, work), /Query read timeout/)
+      assert.equal(await isRunning('select pg_sleep'), 3)
+      await Promise.all([killAll(), careless.end()])
     },
   )
 
@@ -175,7 +209,7 @@ test('inTransaction', async (t) => {
     controller.abort('stop')
     const outcomes = [await call, await settle(inTransaction(pool, work, controller.signal))]
     held.release()
-    await eventually(() => pool.idleCount === 1 && pool.waitingCount === 0)
+    await eventually(() => pool.idleCount === pool.totalCount && pool.waitingCount === 0)
     assert.deepEqual([outcomes, work.mock.callCount()], [Array(2).fill({ error: 'stop' }), 0])
   })
 

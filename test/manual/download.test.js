@@ -56,6 +56,12 @@ const serveFile =
     else response.destroy()
   }
 
+/** Sends `first` up to `end`, with neither a length nor chunks, and closes the connection. */
+const untilClose = (end) => (request) =>
+  request.socket.end(
+    Buffer.concat([Buffer.from(`HTTP/1.1 200 OK\r\nETag: ${STRONG.ETag}\r\n\r\n`), first.subarray(0, end)]),
+  )
+
 describe('download', () => {
   const cutAt = 40_000
   const changed = { body: second, headers: { ETag: '"second"' } }
@@ -94,7 +100,37 @@ describe('download', () => {
     ],
     'starts over if the server has no ranges': [[{ cutAt }, { ranges: 'none' }], 'first', [0, cutAt]],
     'starts over after a range that begins elsewhere': [[{ cutAt }, { shift: -10 }], 'first', [0, cutAt, 0]],
-    'starts over after a 416': [[{ cutAt: first.length }, {}], 'first', [0, first.length, 0]],
+    'is done after a 416 that names the size which it has': [
+      [{ cutAt: first.length }, {}],
+      'first',
+      [0, first.length],
+    ],
+    'starts over after any other 416': [
+      [{ cutAt }, answer(416, '', { 'Content-Range': 'bytes */9' }), {}],
+      'first',
+      [0, cutAt, 0],
+    ],
+    'resumes under Content-Encoding: identity': [
+      withHeaders({ ...STRONG, 'Content-Encoding': 'identity' }),
+      'first',
+      [0, cutAt],
+    ],
+    'takes a 200 with a Content-Range for a range': [
+      [{ cutAt }, answer(200, first.subarray(cutAt), { 'Content-Range': `bytes ${cutAt}-99999/100000` })],
+      'first',
+      [0, cutAt],
+    ],
+    'resumes a body without a length whose connection closes early': [
+      [untilClose(cutAt), {}],
+      'first',
+      [0, cutAt],
+    ],
+    'asks once whether a body without a length was whole': [[untilClose(), {}], 'first', [0, first.length]],
+    'takes a body without a length a second time if the server has no ranges': [
+      [untilClose()],
+      'first',
+      [0, first.length],
+    ],
     'starts over without a validator': [withHeaders({}), 'first', [0, 0]],
     'starts over for a weak ETag, even beside a date': [
       withHeaders({ ETag: 'W/"a"', ...OLD_DATE }),
@@ -128,6 +164,18 @@ describe('download', () => {
       assert.deepEqual([error instanceof Error, holds, offsets.length], [true, 'old', count])
     })
   }
+
+  test('resumes a chunked body with Connection: close that is cut', async (t) => {
+    const headers = { ...STRONG, Connection: 'close' }
+    const { holds, offsets } = await play(t, [
+      (_request, response) =>
+        response
+          .writeHead(200, headers)
+          .write(first.subarray(0, 1000), () => setTimeout(() => response.destroy(), 200)),
+      {},
+    ])
+    assert.deepEqual([holds, offsets.length], ['first', 2])
+  })
 
   test('closes the body of a failing status', async (t) => {
     const { holds, requests } = await play(t, [endless(503), {}])

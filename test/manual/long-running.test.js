@@ -81,6 +81,20 @@ describe('stayConnected', () => {
     assert.deepEqual([error, starts], [401, [0, 250]])
   })
 
+  test('rejects with what a StopError from closed wraps', async (t) => {
+    const { error, starts } = await play(t, [(lasting) => lasting(Promise.reject(new StopError(4401)))], 1000)
+    assert.deepEqual([error, starts], [4401, [0]])
+  })
+
+  test('aborts the signal of a connect that throws, so that what it has opened is closed', async (t) => {
+    const signals = []
+    await play(t, [(_lasting, signal) => fail(signals.push(signal))], 1000)
+    assert.deepEqual(
+      signals.map(({ aborted }) => aborted),
+      [true, true, true],
+    )
+  })
+
   test("keeps 30 real sockets up on one signal by the manual's example, and leaves none open", async (t) => {
     const shutdown = watchedController(t)
     const port = await freePort()

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
+import undici from 'undici'
 import { retryFetch } from '../../src/fetch.ts'
 import { answer, closed, endless, reset, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
@@ -124,11 +125,13 @@ describe('shareRateLimit', () => {
     }
   })
 
-  test('closes the body of a 429', async (t) => {
-    const { url, requests } = await serve(t, endless(429), answer(200, 'ok'))
-    const call = paste('shareRateLimit', { DEFAULT_PAUSE_MS: 1 })()
-    assert.equal(await (await call(() => fetch(url))).text(), 'ok')
-    await closed(requests[0])
+  test("retries a 429 of the global fetch or of undici's, and closes its body", async (t) => {
+    for (const send of [fetch, undici.fetch]) {
+      const { url, requests } = await serve(t, endless(429), answer(200, 'ok'))
+      const call = paste('shareRateLimit', { DEFAULT_PAUSE_MS: 1 })()
+      assert.equal(await (await call(() => send(url))).text(), 'ok')
+      await closed(requests[0])
+    }
   })
 })
 

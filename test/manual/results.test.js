@@ -146,6 +146,7 @@ describe('allItems', () => {
       [hang, 6, /attemptTimeout/],
       [() => Promise.reject(httpError(400)), 2, /400/],
       [page([], 'b'), 2, /repeated the cursor b/],
+      [() => ({ items: [], next: { id: 7 } }), 3, /repeated the cursor \{"id":7\}/],
     ]) {
       const getPage = scripted(t, page([1], 'b'), step)
       const { value, timersLeft } = await onFakeTime(() => collect(getPage))

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
+import nodeFetch from 'node-fetch'
 import { retryFetch } from '../../src/fetch.ts'
 import { answer, closed, endless, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
@@ -21,6 +22,7 @@ describe('withToken', () => {
   const bearer = (token) => ({ headers: { Authorization: token } })
   for (const [kind, send] of Object.entries({
     'a client that throws': (url, call) => call((token) => getJson(url, bearer(token))),
+    'node-fetch': async (url, call) => (await call((token) => nodeFetch(url, bearer(token)))).json(),
     retryFetch: async (url, call) => (await call((token) => retryFetch(url, bearer(token)))).json(),
   })) {
     test(`shares one refresh among 30 calls of ${kind}, through a 503, at each expiry`, async (t) => {

@@ -116,3 +116,14 @@ test('retryFetch sends the whole of fs.openAsBlob again after an early 503 or a 
   })
   assert.deepEqual(log.mock.calls[0].arguments, [200, 'true'])
 })
+
+test("inside withToken's call, uploadFile sends the whole file again after a 401", async (t) => {
+  const { path, leftOpen } = newFile(t)
+  const { url } = await serve(
+    t,
+    (request, response) => buffer(request).then(() => response.writeHead(401).end()),
+    checking,
+  )
+  const call = paste('withToken')('old', async () => 'new')
+  assert.deepEqual([await call(() => paste('uploadFile')(path, senders.fetch(url))), leftOpen()], [true, 0])
+})
