@@ -39,24 +39,27 @@ export function buffered(body: ReadableStream<Uint8Array>): ReadableStream | und
   let reader: ReadableStreamDefaultReader<Uint8Array>
   let isReading = false
   let isWanted = false
+  let hasEnded = false
 
+  /** It closes only once the queue is empty. Before that, a BYOB read of more bytes than are left would fail. */
   function deliver(controller: ReadableByteStreamController): void {
-    if (!backlog.size) return
-    isWanted = false
-    controller.enqueue(backlog.takeAll())
+    if (backlog.size) {
+      isWanted = false
+      controller.enqueue(backlog.takeAll())
+    } else if (hasEnded && isWanted) {
+      controller.close()
+      controller.byobRequest?.respond(0)
+    }
   }
 
   async function readOn(controller: ReadableByteStreamController): Promise<void> {
     isReading = true
-    while (backlog.size < READ_AHEAD) {
+    // `desiredSize` falls by each byte that is in the queue.
+    while (!hasEnded && backlog.size - Number(controller.desiredSize) < READ_AHEAD) {
       const next = await reader.read()
-      if (next.done) {
-        deliver(controller)
-        controller.close()
-        return controller.byobRequest?.respond(0)
-      }
-      backlog.append(next.value)
-      if (isWanted) deliver(controller)
+      if (next.done) hasEnded = true
+      else backlog.append(next.value)
+      if (isWanted || hasEnded) deliver(controller)
     }
     isReading = false
   }
@@ -79,7 +82,8 @@ export function buffered(body: ReadableStream<Uint8Array>): ReadableStream | und
     cancel: (reason) => reader.cancel(reason),
   }
   try {
-    return new ReadableStream(source)
+    // With this mark, `pull` is called whenever the queue is empty.
+    return new ReadableStream(source, { highWaterMark: 1 })
   } catch {
     // A hook has locked the body, or the runtime cannot make a stream of bytes.
   }
