@@ -20,8 +20,9 @@ import { wait } from './wait.js'
 
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
-  if (needsHistory(call)) call.startedAt = now()
-  return isPlain(call)
+  const plain = isPlain(call)
+  if (needsHistory(call, plain)) call.startedAt = now()
+  return plain
     ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
 }
@@ -40,15 +41,14 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
 }
 
 /** Whether anything can ask for the call's duration or its earlier failures. */
-function needsHistory(call: Call): unknown {
-  const { onAttemptFail, onRetry, onGiveUp, fallback } = call.settings
-  return onAttemptFail ?? onRetry ?? onGiveUp ?? fallback ?? !isPlain(call)
+function needsHistory({ settings }: Call, plain: boolean): unknown {
+  return !plain || (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
 async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
   const { signal, budget, onAttemptFail, onRetry, onSuccess } = call.settings
-  if (needsHistory(call)) call.errors = []
+  if (needsHistory(call, isPlain(call))) call.errors = []
   const limits = watchLimits(call)
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined
