@@ -1,4 +1,4 @@
-// An alarm: each ceiling is a few percent above the measured size. Move one in a commit that says why.
+// An alarm: each ceiling is a little above the measured size. Move one in a commit that says why, and in docs/performance.md.
 import { gzippedSize } from './gzipped-size.js'
 
 const exportAll = (...entries) => entries.map((entry) => `export * from '../dist/${entry}.js'`).join('\n')
