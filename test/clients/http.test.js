@@ -1,12 +1,21 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import { isTransient } from '../../src/transient.ts'
-import { answer, closed, cut, freePort, reset, selfSigned, serve, serveOn, silence } from '../support/real.js'
+import {
+  answer,
+  closed,
+  cut,
+  freePort,
+  json,
+  reset,
+  selfSigned,
+  serve,
+  serveOn,
+  silence,
+} from '../support/real.js'
 import { httpClients } from './http-clients.js'
 import { record } from './record.js'
 
-const json = (status, body, headers) =>
-  answer(status, JSON.stringify(body), { 'Content-Type': 'application/json', ...headers })
 const apiError = (status, headers, fields) =>
   json(status, { error: { message: 'trouble', ...fields } }, headers)
 const s3Error = (code) => `<?xml version="1.0"?><Error><Code>${code}</Code></Error>`

@@ -7,7 +7,7 @@ import { EventStreamCodec } from '@smithy/eventstream-codec'
 import { NodeHttpHandler } from '@smithy/node-http-handler'
 import OpenAI from 'openai'
 import { isTransient } from '../../src/transient.ts'
-import { answer, serve } from '../support/real.js'
+import { answer, json, serve } from '../support/real.js'
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true'
 
@@ -17,8 +17,6 @@ const failureOf = (read) =>
     (error) => error,
   )
 const events = (text) => answer(200, `${text}\n\n`, { 'Content-Type': 'text/event-stream' })
-const json = (status, body, headers) =>
-  answer(status, JSON.stringify(body), { 'Content-Type': 'application/json', ...headers })
 
 const openaiAt = (baseURL) => new OpenAI({ baseURL, apiKey: 'dummy', maxRetries: 0 })
 const chat = { model: 'model', messages: [] }

@@ -4,7 +4,7 @@ import { describe, test } from 'node:test'
 import { createBudget } from '../../src/budget.ts'
 import retry, { StopError } from '../../src/index.ts'
 import { retryTransient } from '../../src/transient.ts'
-import { answer, closed, cut, reset, serve, silence } from '../support/real.js'
+import { answer, closed, cut, json, reset, serve, silence } from '../support/real.js'
 import { abortAfter, fail, hang, onFakeTime, sleep } from '../support/time.js'
 import { paste } from './examples/run.js'
 import {
@@ -17,7 +17,6 @@ import {
   withWholeWaits,
 } from './trouble.js'
 
-const json = (body) => answer(200, JSON.stringify(body))
 const busy = () => Promise.reject(httpError(503))
 
 /** A function whose nth call does `steps[n]`. The last step does the rest. */
@@ -30,7 +29,15 @@ describe('waitForJob', () => {
 
   test('outlasts a 503, a reset, a cut body and a silent request, and closes that', async (t) => {
     const done = { state: 'done', output: 7 }
-    const { url, requests } = await serve(t, json(running()), answer(503), reset, cut, silence, json(done))
+    const { url, requests } = await serve(
+      t,
+      json(200, running()),
+      answer(503),
+      reset,
+      cut,
+      silence,
+      json(200, done),
+    )
     const quick = paste('waitForJob', { POLL_MS: 1, REQUEST_MS: 1500 })
     assert.deepEqual([await quick((signal) => getJson(url, { signal })), requests.length], [done, 6])
     await closed(requests[4])
@@ -39,7 +46,7 @@ describe('waitForJob', () => {
   test('rejects at once on a failed job, which is the cause, and on a 404', async (t) => {
     const failed = { state: 'failed', why: 'no disk' }
     for (const [handler, expected] of [
-      [json(failed), { message: 'the job has failed', cause: failed }],
+      [json(200, failed), { message: 'the job has failed', cause: failed }],
       [answer(404), { status: 404 }],
     ]) {
       const { url, requests } = await serve(t, handler)
@@ -121,7 +128,7 @@ describe('allItems', () => {
     const { url, requests } = await serve(t, (request, response) => {
       const n = Number(request.url.at(-1))
       const isFirst = !failed.has(request.url) && failed.add(request.url)
-      const ok = json({ items: [2 * n, 2 * n + 1], next: n < 2 ? n + 1 : null })
+      const ok = json(200, { items: [2 * n, 2 * n + 1], next: n < 2 ? n + 1 : null })
       return (isFirst ? [answer(503), reset, cut][n] : ok)(request, response)
     })
     const read = (reader) => collect((n = 0, signal) => getJson(`${url}${reader}/${n}`, { signal }), signal)

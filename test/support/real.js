@@ -72,6 +72,8 @@ export const silence = () => {}
 export const stall = (_request, response) => response.write('start')
 export const answer = (status, body, headers) => (_request, response) =>
   response.writeHead(status, headers).end(body)
+export const json = (status, body, headers) =>
+  answer(status, JSON.stringify(body), { 'Content-Type': 'application/json', ...headers })
 
 /** Promises a longer body than it sends, and then closes the connection. */
 export const cut = (_request, response) =>
