@@ -4,14 +4,14 @@ import { root } from '../../support/real.js'
 
 const read = (path) => readFileSync(join(root, path), 'utf8')
 const filesIn = (folder, ending) =>
-  readdirSync(join(root, folder))
+  readdirSync(join(root, folder), { recursive: true })
     .filter((name) => name.endsWith(ending))
     .map((name) => `${folder}/${name}`)
 
-export const pages = ['README.md', ...filesIn('docs', '.md'), ...filesIn('docs/recipes', '.md')]
+export const pages = ['README.md', ...filesIn('docs', '.md')]
 
 function blocksOf(page) {
-  const text = read(page).replace(/^ \* ?/gm, (stars) => (page.endsWith('.ts') ? '' : stars))
+  const text = page.endsWith('.ts') ? read(page).replace(/^ \* ?/gm, '') : read(page)
   return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => {
     const defines = /^export (?:async )?function\*? (\w+)/m.exec(code)?.[1]
     // A recipe is saved under the name by which another imports it.
@@ -21,7 +21,7 @@ function blocksOf(page) {
 }
 
 /**
- * Every code example in the README, the docs and the entries' doc comments, as a module.
+ * Every code example in the README, the docs and the source's doc comments, as a module.
  *
  * - One with no import of its own is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
  * - `defines` is the name of the function that it exports, if it is a recipe to paste.
@@ -32,7 +32,7 @@ function blocksOf(page) {
  */
 export function readExamples() {
   const names = read('test/manual/examples/scope.ts').match(/^export \{([^}]+)\}/m)[1]
-  const blocks = [...pages, ...filesIn('src', '.ts'), 'src/core/stop.ts'].flatMap(blocksOf)
+  const blocks = [...pages, ...filesIn('src', '.ts')].flatMap(blocksOf)
   return blocks.map((block) => {
     const { code } = block
     const isFragment = !code.startsWith('import ')
