@@ -89,9 +89,10 @@ export function judgeWait(call: Call, approved: unknown): Verdict {
   const limit = judgeLimits(call)
   if (limit) return limit
   if (!approved) return 'onAttemptFail'
-  if (call.leastDelay > withDefaults(call.settings).maxBackoff) return 'maxBackoff'
+  const { settings } = call
+  if (call.leastDelay > (settings.maxRetryAfter ?? withDefaults(settings).maxBackoff)) return 'maxBackoff'
   if (judgeLimits(call, call.delay)) return 'maxTime'
-  if (call.settings.budget?.allowsRetry() === false) return 'budget'
+  if (settings.budget?.allowsRetry() === false) return 'budget'
 }
 
 /** Once the wait is over: moves on to the next attempt, unless a limit has been reached meanwhile. */

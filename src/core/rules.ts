@@ -11,6 +11,7 @@ const OPTIONS = [
   'interval',
   'factor',
   'maxBackoff',
+  'maxRetryAfter',
   'maxTime',
   'attemptTimeout',
   'strategy',
@@ -56,6 +57,7 @@ export function retryRules(name: string, value: unknown, entry?: Entry): true | 
     case 'factor':
       return (isAmount(value) && value < Infinity && value > 0) || 'a finite number > 0'
     case 'maxBackoff':
+    case 'maxRetryAfter':
     case 'maxTime':
     case 'attemptTimeout':
       return isAmount(value) || 'a number >= 0, in ms'

@@ -7,6 +7,7 @@ const OUR_NAMES = [
   'attemptTimeout',
   'maxTime',
   'maxBackoff',
+  'maxRetryAfter',
   'retryIf',
   'onAttemptFail',
   'onGiveUp',

@@ -51,7 +51,8 @@ export interface BackoffConfig {
    */
   strategy?: Strategy | Unset
   /**
-   * Caps a wait before jitter. It never caps `'constant'`, and caps a strategy function only when it is set.
+   * Caps a wait before jitter. It never caps `'constant'`. The default below does not cap a strategy function, but
+   * those of `retryTransient` and `retryFetch` do.
    * @default 30000
    */
   maxBackoff?: number | Unset

@@ -45,9 +45,14 @@ export interface RetryConfig<Result = unknown, Fallback = never, Narrowed extend
   retryIf?: (<T>(error: unknown) => Decision<T>) | Unset
   /**
    * The least wait after an error. It must be synchronous. Unless it gives a number of 0 or more, the error's
-   * `retryAfterMs` counts.
+   * `retryAfterMs` counts. If the wait is above `maxRetryAfter`, the call gives up instead.
    */
   retryAfter?: ((error: unknown) => number | Unset) | Unset
+  /**
+   * The longest wait that an error may ask for. Above it, the call gives up with the reason `'maxBackoff'`. It does not
+   * limit the strategy's waits. By default it is `maxBackoff`.
+   */
+  maxRetryAfter?: number | Unset
   /** Stops the retries while too many calls to one dependency fail. */
   budget?: Budget | Unset
   /** Decides. Truthy: wait and retry. Falsy, `undefined` included: give up. To log, use `onRetry`. */

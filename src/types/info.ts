@@ -36,7 +36,10 @@ export interface SuccessInfo<Result = unknown> {
   duration: number
 }
 
-/** Why a call gave up: the option that stopped it, or `'retryable'` for a `StopError`, `retryIf` and an error's `retryable`. */
+/**
+ * Why a call gave up: the option that stopped it. `'retryable'` stands for a `StopError`, `retryIf` and an error's
+ * `retryable`. `'maxBackoff'` also stands for `maxRetryAfter`.
+ */
 export type GiveUpReason =
   'signal' | 'maxTime' | 'retryable' | 'retriesMax' | 'onAttemptFail' | 'maxBackoff' | 'budget'
 

@@ -11,6 +11,7 @@ const badValues = {
   interval: [...notTimes, Infinity],
   factor: [...notTimes, 0, '0', Infinity],
   maxBackoff: notTimes,
+  maxRetryAfter: notTimes,
   maxTime: notTimes,
   attemptTimeout: notTimes,
   jitter: [-1, NaN, Infinity, true, 'half', ['full']],
@@ -65,7 +66,7 @@ test('a message gives the option, the rule and the value', async () => {
 })
 
 test('the message for a bad time says ms', async () => {
-  for (const name of ['interval', 'maxBackoff', 'maxTime', 'attemptTimeout', 'jitter'])
+  for (const name of ['interval', 'maxBackoff', 'maxRetryAfter', 'maxTime', 'attemptTimeout', 'jitter'])
     assert.match(await refusal({ [name]: '5s' }), /, in ms/, name)
   for (const name of ['strategy', 'jitter'])
     assert.match((await play(fail, { [name]: () => '5s' })).error.message, /, in ms/, name)

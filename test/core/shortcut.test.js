@@ -13,6 +13,7 @@ const samples = (note) => ({
   interval: 20,
   factor: 3,
   maxBackoff: 5,
+  maxRetryAfter: 5,
   maxTime: 5,
   attemptTimeout: 5,
   strategy: note(7),
@@ -33,8 +34,11 @@ const samples = (note) => ({
   fallback: note('spare'),
 })
 
-/** The options that shape a wait show only if there is one. `maxTimeError` shows only beside `maxTime`, which forbids the shortcut. */
-const besideOf = (option) => ({ interval: 10, ...(option === 'maxTimeError' && { maxTime: 5 }) })
+/** Two options show only beside another. `maxTime` forbids the shortcut. */
+const companions = { maxTimeError: { maxTime: 5 }, maxRetryAfter: { retryAfter: () => 70 } }
+
+/** The options that shape a wait show only if there is one. */
+const besideOf = (option) => ({ interval: 10, ...companions[option] })
 
 /** What a call does if its attempts `end` so, with the `option` or, unless `isSet`, without it. */
 async function observe(option, end, args, isSet = true) {

@@ -27,6 +27,13 @@ test('an option in init gets its warning beside a Request, and beside a config t
   assert.match(output, /^steady-retry: readBody is ignored/)
 })
 
+test('maxRetryAfter in init gets the warning that maxBackoff gets', async () => {
+  assert.match(
+    await run('await retryFetch(url, { maxRetryAfter: 0 })'),
+    /^steady-retry: maxRetryAfter is ignored/,
+  )
+})
+
 test("a wrapper's own options in init get no warning, nor does one that is unset or is in the config too", async () => {
   const output = await run(`
     await retryFetch(url, { onRetry() {}, onSuccess() {}, retry: 2, timeout: 5, interval: 5, fetch, next: {} })

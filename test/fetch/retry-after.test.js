@@ -132,6 +132,25 @@ test('from a real server, Retry-After sets the wait, or ends the call if it exce
   assert.deepEqual([seen, requests.length, await response.text()], [[1125, 'maxBackoff'], 2, 'later'])
 })
 
+test('maxRetryAfter lets Retry-After exceed maxBackoff, and ends the call above itself', async (t) => {
+  const { url, requests } = await serve(
+    t,
+    answer(429, '', { 'Retry-After': '0.2' }),
+    answer(503),
+    answer(503, 'later', { 'Retry-After': '0.201' }),
+  )
+  const seen = []
+  const response = await retryFetch(url, null, {
+    retriesMax: 5,
+    jitter: 0,
+    maxBackoff: 20,
+    maxRetryAfter: 200,
+    onRetry: ({ delay }) => seen.push(delay),
+    onGiveUp: ({ reason }) => seen.push(reason),
+  })
+  assert.deepEqual([seen, requests.length, await response.text()], [[200, 20, 'maxBackoff'], 3, 'later'])
+})
+
 test('Retry-After sets the wait though the body is then cut or stalls, and only for that attempt', async (t) => {
   const begin = (response) => response.writeHead(429, { 'Retry-After': '0.3', 'Content-Length': 100 })
   const cut = (_request, response) => begin(response).write('start', () => response.destroy())

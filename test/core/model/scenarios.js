@@ -82,6 +82,7 @@ export function scenarios(instant) {
           4,
         ),
         maxBackoff: maybe(time),
+        maxRetryAfter: maybe(time),
         jitter: maybe(constantFrom(0, 18, 'full', 'equal', 'custom')),
         maxTime: maybe(
           fc.oneof(
