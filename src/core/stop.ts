@@ -24,13 +24,13 @@ export class StopError extends Error {
   /** So that an error which has this one as its `cause` is not taken for a transient one. */
   readonly retryable = false
 
-  /** @param given - What the call is to reject with. A string becomes the message of a plain Error. */
-  constructor(...given: [error?: unknown]) {
+  /** @param given - What the call is to reject with. A string and a `{ cause }` make a plain Error. */
+  constructor(...given: [error?: unknown] | [message: string, options?: { cause?: unknown } | undefined]) {
     const ours = 'the retries were stopped'
     // An `undefined` that was passed is a thrown value like any other.
     const error = given.length ? given[0] : ours
     const isMessage = typeof error === 'string'
-    super(isMessage ? error : ours, { cause: isMessage ? new Error(error) : error })
+    super(isMessage ? error : ours, { cause: isMessage ? new Error(error, given[1]) : error })
     Object.defineProperty(this, STOP, { value: true })
   }
 }

@@ -52,6 +52,16 @@ for (const [place, start] of Object.entries(places)) {
       }
     })
 
+    test('made of a message and a cause, rejects with an Error that has both', async (t) => {
+      const raise = t.mock.fn(throwing(new StopError('no such order', { cause: transient })))
+      const { error } = await outcomeOf(() => start(raise))
+      assert.deepEqual(
+        [error.constructor, error.message, raise.mock.callCount()],
+        [Error, 'no such order', 1],
+      )
+      assert.equal(error.cause, transient)
+    })
+
     test('asks no hook whether to go on, and spends no budget', async (t) => {
       const asked = t.mock.fn(() => true)
       const budget = createBudget()
@@ -84,6 +94,15 @@ test('a StopError of a string, or of nothing, rejects with a plain Error', async
     )
     assert.deepEqual([stop.name, stop.message, stop.cause === error], ['StopError', message, true])
   }
+})
+
+test('a subclass that is given a string rejects with a plain Error too, and a value is never given a cause', async () => {
+  class Refusal extends StopError {}
+  const { error } = await play(throwing(new Refusal('refused', { cause: transient })))
+  assert.deepEqual([error.constructor, error.message, error.cause], [Error, 'refused', transient])
+  const value = new Error('mine')
+  assert.equal((await play(throwing(new StopError(value, { cause: transient })))).error, value)
+  assert.ok(!('cause' in value) && !('cause' in new StopError('no cause').cause))
 })
 
 test('a stop on the last attempt still has the reason retryable', async () => {

@@ -5,6 +5,7 @@ import retry, {
   type MaxTimeError,
   type RetryConfig,
   type RetryInfo,
+  StopError,
   type UntilError,
 } from 'steady-retry'
 import { exactly } from './expect.js'
@@ -235,3 +236,11 @@ exactly<[value: number, source: string]>()(await retry(lookUp, ['key'], { ...ann
 const loose = { isCb: true }
 // @ts-expect-error its isCb is any boolean
 retry(ping, loose)
+
+// maxRetryAfter, and what a StopError is made of
+retry(poll, { maxRetryAfter: Infinity })
+// @ts-expect-error it is a number of ms
+retry(poll, { maxRetryAfter: '5s' })
+export const stops = [new StopError(), new StopError(404), new StopError('no such order', { cause: 404 })]
+// @ts-expect-error only a message takes a cause, since a wrapped value is never changed
+new StopError(new Error('no such order'), { cause: 404 })
