@@ -2,6 +2,7 @@ import { databases } from './clients/databases.js'
 import { judge } from './clients/judge.js'
 import { networks } from './clients/networks.js'
 import { services } from './clients/services.js'
+import { findStatus } from './clients/status.js'
 import { findWait } from './clients/waits.js'
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
@@ -41,6 +42,21 @@ export function isTransient(error: unknown): boolean {
 export function retryAfterMs(error: unknown): number | undefined {
   try {
     return findWait(error)
+  } catch {}
+}
+
+/**
+ * The HTTP status from 400 to 599 that an error reports, or else one that it wraps, or `undefined`. It also reads a
+ * `Response`, and the responses of axios and got. It never throws.
+ *
+ * @example
+ * ```ts
+ * console.log(statusOf(new Error('failed', { cause: { response: { statusCode: 401 } } }))) // → 401
+ * ```
+ */
+export function statusOf(error: unknown): number | undefined {
+  try {
+    return findStatus(error)
   } catch {}
 }
 

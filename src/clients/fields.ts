@@ -9,7 +9,7 @@ export type Fields = Record<string, any>
 const isText = (value: unknown): value is string => typeof value === 'string'
 
 /** Also one from another realm, as Node's own are under Jest. */
-function isError(value: unknown): boolean {
+export function isError(value: unknown): boolean {
   try {
     return value instanceof Error || /^\[object (Error|DOMException)\]$/.test({}.toString.call(value))
   } catch {
@@ -58,12 +58,12 @@ export function namesOf(error: Fields): string[] {
 }
 
 /** RFC 9110, section 15, has no status above 599. */
-function isErrorStatus(value: unknown): boolean {
+export function isErrorStatus(value: unknown): boolean {
   return (typeof value === 'number' || isText(value)) && +value >= 400 && +value < 600
 }
 
-/** The HTTP status, if it is that of an error. */
-export function statusOf(error: Fields): number | undefined {
+/** The HTTP status that a field holds, if it is that of an error. */
+export function statusInFields(error: Fields): number | undefined {
   const { status, statusCode, status_code, response, $metadata, meta } = error
   const places = [
     status,

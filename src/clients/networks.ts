@@ -1,5 +1,5 @@
 // What sockets, TLS, proxies and each runtime's `fetch` report. It is all that `retryFetch` needs to know.
-import { codesOf, type Fields, namesOf, statusOf } from './fields.js'
+import { codesOf, type Fields, namesOf, statusInFields } from './fields.js'
 import { beginsWithAny, hasAny, judgeStatus, type Knowledge, type Patterns } from './knowledge.js'
 
 const TRANSIENT_CODES: Patterns = [
@@ -187,9 +187,9 @@ export function isBadUrl(message: unknown): boolean {
 }
 
 /** The status with which a proxy has answered CONNECT, as Node and Bun report it, or undici in lib/dispatcher/proxy-agent.js. */
-function proxyStatusOf(error: Fields): number | undefined {
+export function proxyStatusOf(error: Fields): number | undefined {
   const { code, message } = error
-  if (code === 'ERR_PROXY_TUNNEL') return statusOf(error)
+  if (code === 'ERR_PROXY_TUNNEL') return statusInFields(error)
   const status = typeof message === 'string' && /^Proxy response \((\d{3})\) !== 200/.exec(message)?.[1]
   return status ? +status : undefined
 }
@@ -204,7 +204,7 @@ export const networks: Knowledge = {
     const proxyStatus = proxyStatusOf(error)
     if (proxyStatus) return judgeStatus(proxyStatus)
     // With these, something on the way asks for a login.
-    const status = statusOf(error)
+    const status = statusInFields(error)
     if (status === 407 || status === 511) return 'permanent'
     if (hasAny(codesOf(error), PERMANENT_CODES) || isFailedHandshake(error)) return 'permanent'
   },

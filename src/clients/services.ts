@@ -8,7 +8,7 @@ import {
   namesOf,
   peek,
   statusInCode,
-  statusOf,
+  statusInFields,
 } from './fields.js'
 import {
   beginsWithAny,
@@ -101,6 +101,17 @@ function isMadeUp({ name, status, request, response, cause }: Fields): boolean {
   )
 }
 
+/** The status with which a service has answered. */
+export function serviceStatusOf(error: Fields): number | undefined {
+  return isMadeUp(error) ? undefined : (statusInFields(error) ?? statusInCode(error))
+}
+
+/** The status with which a server has refused a WebSocket: ws, lib/websocket.js. */
+export function statusInMessage(message: string): number | undefined {
+  const status = /^Unexpected server response: (\d{3})$/.exec(message)?.[1]
+  return status ? +status : undefined
+}
+
 function isRateLimit(error: Fields): boolean {
   const reasons = withReply(error).flatMap(membersOf)
   return (
@@ -151,15 +162,14 @@ export const services: Knowledge = {
 
   byFields(error) {
     if (isMarked(error) || hasAny(namesOf(error), TRANSIENT_NAMES)) return 'transient'
-    const status = isMadeUp(error) ? undefined : (statusOf(error) ?? statusInCode(error))
+    const status = serviceStatusOf(error)
     if (status) return status === 403 && isRateLimit(error) ? 'transient' : judgeStatus(status)
     return judgeGrpc(error) ?? judgeSmtp(error) ?? judgeCode(error)
   },
 
   byMessage(message) {
-    // ws, lib/websocket.js
-    const status = /^Unexpected server response: (\d{3})$/.exec(message)?.[1]
-    if (status) return judgeStatus(+status)
+    const status = statusInMessage(message)
+    if (status !== undefined) return judgeStatus(status)
     if (beginsWithAny(message, TRANSIENT_MESSAGES)) return 'transient'
   },
 }

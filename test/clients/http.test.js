@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
-import { isTransient } from '../../src/transient.ts'
+import { isTransient, statusOf } from '../../src/transient.ts'
 import {
   answer,
   closed,
@@ -89,6 +89,13 @@ for (const [name, get] of Object.entries(httpClients)) {
       const { url, requests } = await serve(t, failing(404), ok)
       const { error, retries } = await call(url)
       assert.deepEqual([error instanceof Error, retries, requests.length], [true, [], 1])
+    })
+
+    test('statusOf gives the status of its error, and none for a network failure', async (t) => {
+      const statuses = [400, 401, 403, 404, 429, 500, 503]
+      const { url } = await serve(t, ...statuses.map((status) => failing(status)), reset)
+      for (const status of [...statuses, undefined])
+        assert.equal(await get(url, {}).then(assert.fail, statusOf), status)
     })
 
     test('a self-signed certificate is not retried', async (t) => {

@@ -2,9 +2,11 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { createClient } from '@supabase/supabase-js'
+import axios from 'axios'
+import got from 'got'
 import { request } from 'undici'
-import { isTransient } from '../../src/transient.ts'
-import { answer, reset, serve } from '../support/real.js'
+import { isTransient, statusOf } from '../../src/transient.ts'
+import { answer, json, reset, serve } from '../support/real.js'
 import { record } from './record.js'
 
 const clients = {
@@ -34,3 +36,17 @@ test("throwing a result that isTransient accepts misses supabase-js's network fa
   const { value, retries } = await record(mended(() => clients['supabase-js'](url)))
   assert.deepEqual([value.status, retries], [0, []])
 })
+
+const responders = {
+  ...clients,
+  axios: (url) => axios.get(url, { validateStatus: null, proxy: false }),
+  got: (url) => got(url, { throwHttpErrors: false, retry: { limit: 0 }, responseType: 'json' }),
+}
+
+for (const [name, send] of Object.entries(responders)) {
+  test(`${name}: statusOf reads a response, and not its body`, async (t) => {
+    const body = { status: 404, statusCode: 404, httpStatus: 404 }
+    const { url } = await serve(t, json(401, body), json(503, body), json(200, body))
+    for (const status of [401, 503, undefined]) assert.equal(statusOf(await send(url)), status)
+  })
+}

@@ -2,14 +2,15 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import Stripe from 'stripe'
-import { isTransient, retryTransient } from '../../src/transient.ts'
+import { isTransient, retryTransient, statusOf } from '../../src/transient.ts'
 import { runRecipe } from '../manual/examples/run.js'
 import { answer, reset, serve } from '../support/real.js'
 import { stripeAt } from './http-clients.js'
 import { record } from './record.js'
 
 const payment = { amount: 500, currency: 'eur' }
-const payAsInManual = (stripe) => runRecipe('idempotencyKey', { isTransient, retryTransient, stripe })
+const payAsInManual = (stripe) =>
+  runRecipe('idempotencyKey', { isTransient, retryTransient, statusOf, stripe })
 
 /** The number of POSTs that `pay(stripe)` sends to a server that resets each, and of their distinct keys. */
 async function postsAndKeys(t, pay, options) {

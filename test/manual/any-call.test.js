@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { format } from 'node:util'
 import retry from '../../src/index.ts'
-import { isTransient, retryTransient } from '../../src/transient.ts'
+import { isTransient, retryTransient, statusOf } from '../../src/transient.ts'
 import { answer, freePort, serve, serveOn } from '../support/real.js'
 import { runRecipe } from './examples/run.js'
 import { getJson } from './trouble.js'
@@ -14,9 +14,10 @@ test('the recipe for only some errors retries a refused connection and its own s
     server ??= await serveOn(t, { port }, [answer(423), answer(404), answer(200, '1')])
   }
   const log = t.mock.fn()
-  await runRecipe('status === 423', {
+  await runRecipe('=== 423', {
     retryTransient: (fn, config) => retryTransient(fn, { ...config, onRetry, interval: 0, retriesMax: 9 }),
     isTransient,
+    statusOf,
     api: { getOrder: () => getJson(`http://127.0.0.1:${port}/`) },
     console: { log },
   })

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import undici from 'undici'
 import { retryFetch } from '../../src/fetch.ts'
+import { statusOf } from '../../src/transient.ts'
 import { answer, closed, endless, reset, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
 import { paste, runRecipe } from './examples/run.js'
@@ -143,7 +144,7 @@ test('the recipe for a rate-limit header reads it only on a 429 without Retry-Af
       seen = delay
     }
     const send = (url, init, config) => retryFetch(url, init, { ...config, jitter: 0, onAttemptFail })
-    await runRecipe('RateLimit-Reset', { retryFetch: send, url, console: { log() {} } })
+    await runRecipe('RateLimit-Reset', { retryFetch: send, statusOf, url, console: { log() {} } })
     return seen
   }
   for (const [handler, wait] of [
@@ -160,6 +161,6 @@ test('the recipe for a rate-limit header reads it only on a 429 without Retry-Af
 test('the recipe for a rate-limit header resolves with the 429 if the wait is above a minute', async (t) => {
   const { url, requests } = await serve(t, answer(429, '', { 'RateLimit-Reset': 900 }))
   const log = t.mock.fn()
-  await runRecipe('RateLimit-Reset', { retryFetch, url, console: { log } })
+  await runRecipe('RateLimit-Reset', { retryFetch, statusOf, url, console: { log } })
   assert.deepEqual([log.mock.calls[0].arguments, requests.length], [[429], 1])
 })

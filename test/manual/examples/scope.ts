@@ -10,7 +10,7 @@ import { createBudget } from 'steady-retry/budget'
 import { delays } from 'steady-retry/delays'
 import { retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
-import { isTransient, retryAfterMs, retryTransient } from 'steady-retry/transient'
+import { isTransient, retryAfterMs, retryTransient, statusOf } from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
 
 export {
@@ -39,6 +39,7 @@ export {
   StopError,
   shutdown,
   sleep,
+  statusOf,
   stripe,
   url,
   withRetry,

@@ -3,7 +3,7 @@ import { createBudget } from 'steady-retry/budget'
 import { delays, minutes, seconds } from 'steady-retry/delays'
 import { type FetchConfig, type HttpStatusError, retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
-import { isTransient, retryAfterMs, retryTransient } from 'steady-retry/transient'
+import { isTransient, retryAfterMs, retryTransient, statusOf } from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
 import { exactly } from './expect.js'
 
@@ -92,6 +92,7 @@ exactly<string | null>()(
 exactly<User | string>()(await retryTransient(() => (peek() ? get<User>('/') : pad('', 1))))
 export const anyLoader = <T>(load: () => Promise<T>): Promise<T> => retryTransient(load)
 retry(peek, { retryIf: isTransient, retryAfter: retryAfterMs })
+exactly<number | undefined>()(statusOf(null))
 // @ts-expect-error the variable's type does not narrow the result
 export const narrowedByWish: string = await retryTransient(peek)
 // @ts-expect-error nor hide a fallback
@@ -107,7 +108,7 @@ exactly<Response>()(
 exactly<Response | null>()(
   await retryFetch(new Request('http://localhost/'), {}, { until: ({ ok }) => ok, fallback: () => null }),
 )
-export const statusOf = ({ code, response }: HttpStatusError): ['ERR_HTTP_STATUS', number] => [
+export const codeAndStatus = ({ code, response }: HttpStatusError): ['ERR_HTTP_STATUS', number] => [
   code,
   response.status,
 ]
