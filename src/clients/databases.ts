@@ -1,6 +1,7 @@
 // What databases, their drivers and ORMs report. Their timeouts are among those of networks.ts.
 import { codesOf, type Fields, namesOf } from './fields.js'
 import { beginsWithAny, hasAny, type Knowledge, type Patterns } from './knowledge.js'
+import { isPassingInPgBouncer, PROTOCOL_VIOLATION } from './pgbouncer.js'
 
 const TRANSIENT_CODES: Patterns = [
   // PostgreSQL, errcodes.txt
@@ -130,9 +131,9 @@ const STATEMENT =
   /^\s*(select|insert|update|delete|merge|with|call|begin|commit|rollback|savepoint|release|set|create|alter|drop|truncate|lock)\b|^\s*(\/\*|--|\()/i
 
 function driversMessage(message: string, { code, cause }: Fields): string {
-  // What the server says has a code, and is the only kind to quote data after the statement.
-  const isFromKnex =
-    code === undefined && cause === undefined && STATEMENT.test(message) && message.includes(' - ')
+  // What the server says has a code, and is the only kind to quote data after the statement. PgBouncer quotes none.
+  const quotesNoData = code === undefined || code === PROTOCOL_VIOLATION
+  const isFromKnex = quotesNoData && cause === undefined && STATEMENT.test(message) && message.includes(' - ')
   return isFromKnex ? message.slice(message.lastIndexOf(' - ') + 3) : message
 }
 
@@ -160,6 +161,7 @@ export const databases: Knowledge = {
   byMessage(message, error) {
     const drivers = driversMessage(message, error)
     if (beginsWithAny(drivers, TRANSIENT_MESSAGES)) return 'transient'
+    if (codesOf(error).includes(PROTOCOL_VIOLATION) && isPassingInPgBouncer(drivers)) return 'transient'
     // mysql2 says the same after the program's own `end()`, but Knex takes no such connection from its pool.
     if (drivers !== message && drivers === "Can't add new command when connection is in closed state")
       return 'transient'

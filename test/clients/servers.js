@@ -1,7 +1,7 @@
-// PostgreSQL, MariaDB and Redis, each on a free loopback port with a folder of its own, until the test ends.
+// Real servers, each on a free loopback port with a folder of its own, until the test ends.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
 import pg from 'pg'
@@ -9,7 +9,7 @@ import { exec, freePort } from '../support/real.js'
 
 /**
  * Starts a server, and waits until it prints `ready`. `crash()` stops it with `crashSignal` and starts it again, and
- * `restart()` does so with `shutdownSignal`.
+ * `restart()` does so with `shutdownSignal`. Both can take a function, which runs while the server is down.
  */
 async function manage(
   t,
@@ -35,9 +35,13 @@ async function manage(
     rmSync(options.cwd, { recursive: true, force: true })
   })
   await start()
-  const restartBy = (signal) => async () => {
+  const restartBy = (signal) => async (whileDown) => {
     await stop(signal)
-    await start()
+    try {
+      await whileDown?.()
+    } finally {
+      await start()
+    }
   }
   return { crash: restartBy(crashSignal), restart: restartBy(shutdownSignal) }
 }
@@ -51,14 +55,22 @@ function postgresProgram(name) {
   return paths.findLast(existsSync) ?? name
 }
 
-export async function startPostgres(t) {
-  const options = { cwd: newFolder() }
-  // It refuses to run as root.
+/** Debian keeps these programs off the PATH of all but root. */
+const withSbin = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` }
+
+/** The options of `spawn` for a server that refuses to run as root. */
+function unprivileged() {
+  const options = { cwd: newFolder(), env: withSbin }
   if (process.getuid() === 0) {
     const id = (flag) => Number(execFileSync('id', [flag, 'postgres']))
     Object.assign(options, { uid: id('-u'), gid: id('-g') })
     chownSync(options.cwd, options.uid, options.gid)
   }
+  return options
+}
+
+export async function startPostgres(t) {
+  const options = unprivileged()
   await exec(
     postgresProgram('initdb'),
     ['-D', '.', '-U', 'test', '-A', 'trust', '--no-locale', '--no-sync'],
@@ -78,6 +90,37 @@ export async function startPostgres(t) {
   return { connection: { host: '127.0.0.1', port, user: 'test', database: 'postgres' }, ...controls }
 }
 
+/** A PgBouncer that pools transactions for the PostgreSQL at `server`. By default it would leave a dead one alone for 15 s. */
+export async function startPgBouncer(t, server, settings = {}) {
+  const options = unprivileged()
+  const port = await freePort()
+  const all = {
+    listen_addr: '127.0.0.1',
+    listen_port: port,
+    unix_socket_dir: '',
+    auth_type: 'trust',
+    auth_file: 'users.txt',
+    pool_mode: 'transaction',
+    server_login_retry: 1,
+    ...settings,
+  }
+  const lines = [
+    '[databases]',
+    `postgres = host=${server.host} port=${server.port}`,
+    '[pgbouncer]',
+    ...Object.entries(all).map(([name, value]) => `${name} = ${value}`),
+  ]
+  writeFileSync(join(options.cwd, 'pgbouncer.ini'), lines.join('\n'))
+  writeFileSync(join(options.cwd, 'users.txt'), '"test" "secret"\n')
+  const controls = await manage(t, {
+    command: 'pgbouncer',
+    args: ['pgbouncer.ini'],
+    options,
+    ready: /process up/,
+  })
+  return { connection: { ...server, port }, ...controls }
+}
+
 /** Runs the statements on a connection to PostgreSQL of their own, and gives the last result. */
 export async function query(connection, ...statements) {
   const client = new pg.Client(connection).on('error', () => {})
@@ -92,8 +135,7 @@ export async function query(connection, ...statements) {
 }
 
 export async function startMariaDb(t) {
-  // Debian keeps the server off the PATH of all but root.
-  const options = { cwd: newFolder(), env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } }
+  const options = { cwd: newFolder(), env: withSbin }
   // It runs as root only if told to.
   const common = [
     '--no-defaults',

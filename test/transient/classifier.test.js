@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs'
 import { test } from 'node:test'
 import { inspect } from 'node:util'
 import { runInNewContext } from 'node:vm'
-import { isTransient, retryAfterMs } from '../../src/transient.ts'
+import { isTransient, retryAfterMs, statusOf } from '../../src/transient.ts'
 import { inChild } from '../support/real.js'
 import { fail } from '../support/time.js'
 
@@ -44,12 +44,16 @@ const wrappers = [
   (value) => Object.defineProperty(new Error(), 'hidden', { value }),
 ]
 
-test('isTransient and retryAfterMs look through every kind of wrapper, nested too', () => {
+test('isTransient, retryAfterMs and statusOf look through every kind of wrapper, nested too', () => {
   const limited = runInNewContext(
     "Object.assign(new Error(), { status: 429, headers: { 'retry-after': '2' } })",
   )
   for (const wrapped of wrappers.flatMap((outer) => wrappers.map((inner) => outer(inner(limited)))))
-    assert.deepEqual([isTransient(wrapped), retryAfterMs(wrapped)], [true, 2000], inspect(wrapped))
+    assert.deepEqual(
+      [isTransient(wrapped), retryAfterMs(wrapped), statusOf(wrapped)],
+      [true, 2000, 429],
+      inspect(wrapped),
+    )
 })
 
 test("an error's own wait comes first, and then the longest that it wraps", () => {
@@ -87,6 +91,43 @@ test('an unknown commit, a write to a replica and a timeout of PostgreSQL are no
     new Error("READONLY You can't write against a read only replica."),
   ])
   assertVerdicts(true, [{ code: 'ER_QUERY_TIMEOUT' }, { code: 'ER_STATEMENT_TIMEOUT' }])
+})
+
+// The texts are from PgBouncer's source. test/clients provokes those that Debian's version sends.
+test("PgBouncer's errors go by their code together with the start of their message", () => {
+  const cached = (text) => `server login has been failing, cached error: ${text} (server_login_retry)`
+  const passing = [
+    'query_wait_timeout',
+    'no more connections allowed (max_client_conn)',
+    'server login has been failing, try again later (server_login_retry)',
+    'server conn crashed?',
+    'client_login_timeout (server down)',
+    'server shutting down',
+    'pooler is shutting down',
+    'client connections exceeded (max_db_client_connections)',
+    'the database system is starting up',
+    ...['connect failed', 'the database system is shutting down', 'sorry, too many clients already'].map(
+      cached,
+    ),
+  ]
+  const lasting = [
+    'no such database: query_wait_timeout',
+    'password authentication failed',
+    'unsupported startup parameter: statement_timeout',
+    'query_timeout',
+    'bind message supplies 1 parameters, but prepared statement "" requires 2',
+    ...['password authentication failed for user "a"', 'database "connect failed" does not exist'].map(
+      cached,
+    ),
+    cached(cached('server refused SSL')),
+  ]
+  const bareAndFromKnex = (code) => (text) => [error({ code }, text), error({ code }, `select 1 - ${text}`)]
+  assertVerdicts(true, passing.flatMap(bareAndFromKnex('08P01')))
+  assertVerdicts(false, lasting.flatMap(bareAndFromKnex('08P01')))
+  assertVerdicts(
+    false,
+    [undefined, 'P0001'].flatMap((code) => passing.flatMap(bareAndFromKnex(code))),
+  )
 })
 
 test('a proxy is judged by its status, and a failure of TLS that may not come again is not taken for permanent', () => {
@@ -212,7 +253,15 @@ test('what an error says itself still counts when its causes cannot be read, or 
   const forking = () => Object.defineProperty({}, 'errors', { get: () => [forking(), forking()] })
   const causes = [new Proxy({}, { get: fail }), forking(), Buffer.alloc(1e8), 'x'.repeat(1e8)]
   for (const cause of causes)
-    assert.deepEqual([isTransient({ code: 'ECONNRESET', cause }), retryAfterMs({ cause })], [true, undefined])
+    assert.deepEqual(
+      [
+        isTransient({ code: 'ECONNRESET', cause }),
+        retryAfterMs({ cause }),
+        statusOf({ cause }),
+        statusOf({ status: 404, cause }),
+      ],
+      [true, undefined, undefined, 404],
+    )
   assertVerdicts(true, [Object.defineProperty(error({ code: 'ECONNRESET' }), 'other', { get: fail })])
   assertVerdicts(true, [Object.defineProperty(error({ status: 503 }), 'httpResponse', { get: fail })])
 })
@@ -221,7 +270,7 @@ test('what an error says itself still counts when its causes cannot be read, or 
 test('a long message or a wide graph of causes takes linear work, and nothing is printed', async () => {
   const output = await inChild(`
     import { Response } from 'node-fetch'
-    import { isTransient, retryAfterMs } from './src/transient.ts'
+    import { isTransient, retryAfterMs, statusOf } from './src/transient.ts'
     const starts = ['', 'error sending request ', 'Fetch failed: ', 'Headers.append: "', 'select ', 'Failed to fetch (']
     const parts = ['Connection reset', ': client error (a', ' ', '1', ' - ', 'a', '" is an invalid ', '1 a']
     const texts = starts.flatMap((start) => parts.map((part) => start + part.repeat(500_000)))
@@ -229,6 +278,8 @@ test('a long message or a wide graph of causes takes linear work, and nothing is
     let graph = new Error()
     for (let depth = 0; depth < 200; depth++) graph = { errors: [graph, graph] }
     const response = new Response(null, { status: 404 })
-    console.log([...errors, graph, response, { response }].some((error) => isTransient(error) || retryAfterMs(error)))`)
-  assert.equal(output, 'false')
+    errors.push({ code: '08P01', message: 'server login has been failing, cached error: '.repeat(100_000) })
+    const all = [...errors, graph, response, { response }]
+    console.log(all.some((error) => isTransient(error) || retryAfterMs(error)), all.map(statusOf).filter(Boolean))`)
+  assert.equal(output, 'false [ 404, 404 ]')
 })
