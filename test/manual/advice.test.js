@@ -3,10 +3,22 @@ import assert from 'node:assert/strict'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { gzipSync } from 'node:zlib'
 import { createBudget } from '../../src/budget.ts'
 import { retryFetch } from '../../src/fetch.ts'
 import retry, { StopError } from '../../src/index.ts'
-import { answer, freePort, reset, serve, serveOn, silence, temporaryFolder } from '../support/real.js'
+import { retryTransient } from '../../src/transient.ts'
+import {
+  answer,
+  closed,
+  endless,
+  freePort,
+  reset,
+  serve,
+  serveOn,
+  silence,
+  temporaryFolder,
+} from '../support/real.js'
 import { fail } from '../support/time.js'
 import { runRecipe } from './examples/run.js'
 
@@ -107,4 +119,47 @@ test('three nested retries make 27 calls, even under a fresh budget', async (t) 
   const down = t.mock.fn(fail)
   await assert.rejects(retry(() => retry(() => retry(down, config), config), config))
   assert.equal(down.mock.callCount(), 27)
+})
+
+test('the default cap of retryTransient and retryFetch holds for a strategy function, and that of retry does not', async () => {
+  const delays = []
+  const config = { strategy: () => 90_000, jitter: 0, retryIf: () => true, fallback() {} }
+  config.onAttemptFail = ({ delay }) => !delays.push(delay)
+  await retry(fail, config)
+  await retryTransient(fail, config)
+  await retryFetch('http://localhost/', null, { ...config, fetch: fail })
+  assert.deepEqual(delays, [90_000, 60_000, 60_000])
+})
+
+test('readBody retries a cut body only if fetch sees the cut', async (t) => {
+  const raw = (text) => (request) => request.socket.end(`HTTP/1.1 200 OK\r\n${text}`)
+  const gzip = gzipSync(`${Array.from({ length: 9999 }, (_, n) => n)}`)
+  const cuts = {
+    'a length': raw('Content-Length: 100\r\n\r\nstart'),
+    'no length': raw('\r\nstart'),
+    chunks: raw('Connection: close\r\nTransfer-Encoding: chunked\r\n\r\n5\r\nstart\r\n'),
+    gzip: answer(200, gzip.subarray(0, gzip.length / 2), { 'Content-Encoding': 'gzip' }),
+  }
+  const unseen = []
+  for (const [name, cut] of Object.entries(cuts)) {
+    const { url } = await serve(t, cut, cut, answer(200, 'whole'))
+    const isSeen = await (await fetch(url)).text().then(() => false, Boolean)
+    const text = await (await retryFetch(url, null, { readBody: true, interval: 0 })).text()
+    assert.equal(text === 'whole', isSeen, name)
+    if (!isSeen) unseen.push(name)
+  }
+  t.diagnostic(`fetch did not see: ${unseen}`)
+  assert.ok(unseen.includes('no length') && !unseen.includes('a length'))
+})
+
+test('a response that a fetch of your own throws inside a StopError is yours to read, and to release', async (t) => {
+  const { url, requests } = await serve(t, endless(404))
+  async function own(input, init) {
+    throw new StopError(await fetch(input, init))
+  }
+  const response = await retryFetch(url, null, { fetch: own }).then(assert.fail, (thrown) => thrown)
+  const reader = response.body.getReader()
+  for (let chunk = 0; chunk < 3; chunk++) assert.equal((await reader.read()).done, false)
+  await reader.cancel()
+  await closed(requests[0])
 })

@@ -141,7 +141,7 @@ test('the packed package', async (t) => {
       'delays,minutes,seconds',
       'retryFetch',
       'retrySync',
-      'isTransient,retryAfterMs,retryTransient',
+      'isTransient,retryAfterMs,retryTransient,statusOf',
       'withRetry',
     ]
     assert.equal(
@@ -193,4 +193,10 @@ test('the packed package', async (t) => {
       'Answer: 42',
     ])
   })
+})
+
+test('the README gives the two commands for a fresh clone whole, and apart from the lines that install', () => {
+  const blocks = readFileSync(join(root, 'README.md'), 'utf8').match(/^```sh\n.*?^```/gms)
+  const commands = blocks.map((block) => block.match(/^npm .*?(?= +#|$)/gm))
+  assert.deepEqual(commands[1], ['npm ci && npm run demo', 'npm ci && npm test'])
 })
