@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
-import { symlinkSync, writeFileSync } from 'node:fs'
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import pg from 'pg'
 import { isTransient, retryTransient } from '../../src/transient.ts'
-import { readExamples } from '../manual/examples/read.js'
+import { CLIENT_IMPORT, readExamples } from '../manual/examples/read.js'
 import { runRecipe } from '../manual/examples/run.js'
 import { eventually, times } from '../manual/trouble.js'
 import { compileIn } from '../package/check-types.js'
@@ -54,6 +54,32 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
     assert.deepEqual(stdout.trim().split('\n'), prints, name)
   }
   assert.equal(cuts.length, 1)
+})
+
+test("the manual's examples that import a client compile against its types", async (t) => {
+  const app = temporaryFolder(t)
+  await installPackage(app)
+  mkdirSync(join(app, 'node_modules/@anthropic-ai'))
+  for (const name of ['ws', '@types/ws', 'p-queue', 'openai', '@anthropic-ai/sdk', 'ai'])
+    symlinkSync(join(import.meta.dirname, 'node_modules', name), join(app, 'node_modules', name))
+  const scope = `
+    import { retryFetch } from 'steady-retry/fetch'
+    declare const url: string, urls: string[], shutdown: AbortController, model: string
+    declare const messages: { role: 'user'; content: string }[]
+    declare function show(text: string): void
+    declare function handle(data: unknown): void`
+  const examples = readExamples().filter(({ code }) => CLIENT_IMPORT.test(code))
+  assert.equal(examples.length, 6)
+  for (const { name, fragment, uses } of examples) {
+    writeFileSync(join(app, `${name}.ts`), `${scope}\n${fragment}`)
+    for (const recipe of uses) writeFileSync(join(app, `${recipe.name}.ts`), recipe.code)
+  }
+  const options = { module: 'nodenext', types: ['node'], skipLibCheck: true, noEmit: true }
+  for (const lib of [['es2022'], ['es2022', 'dom']])
+    assert.equal(
+      await compileIn(app, join(root, 'node_modules/typescript'), { ...options, lib }, { include: ['*.ts'] }),
+      '',
+    )
 })
 
 test('when the reply to a COMMIT is lost, only a key made outside the call keeps the row single', async (t) => {

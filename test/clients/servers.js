@@ -174,3 +174,38 @@ export async function startRedis(t, moreArgs = []) {
   })
   return { connection: { host: '127.0.0.1', port }, ...controls }
 }
+
+/** An MQTT broker. */
+export async function startMosquitto(t) {
+  const options = unprivileged()
+  const port = await freePort()
+  writeFileSync(join(options.cwd, 'mosquitto.conf'), `listener ${port} 127.0.0.1\nallow_anonymous true\n`)
+  const controls = await manage(t, {
+    command: 'mosquitto',
+    args: ['-c', 'mosquitto.conf'],
+    options,
+    ready: /running/,
+  })
+  return { url: `mqtt://127.0.0.1:${port}`, ...controls }
+}
+
+/** An nginx that serves the files in `folder`. `http` holds more directives for the block of that name. */
+export async function startNginx(t, http) {
+  const folder = newFolder()
+  const port = await freePort()
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${name};`,
+  )
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {}
+    http { ${temporary.join(' ')} access_log access.log; ${http} server { listen 127.0.0.1:${port}; root .; } }`,
+  )
+  const controls = await manage(t, {
+    command: 'nginx',
+    args: ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'],
+    options: { cwd: folder, env: withSbin },
+    ready: /getrlimit|OS: /,
+  })
+  return { url: `http://127.0.0.1:${port}/`, folder, ...controls }
+}

@@ -6,12 +6,25 @@ import { newApp, typescript } from '../package/app.js'
 import { compileIn } from '../package/check-types.js'
 import { readExamples } from './examples/read.js'
 
+/** waitForJob takes any kind of string as a state, and gives the job's other fields. */
+const JOB_TYPES = `
+  import { waitForJob } from './wait-for-job.js'
+  enum State { Queued = 'queued', Done = 'done' }
+  declare const jobIn: <S>() => Promise<{ state: S; id: number }>
+  export const ids = async (): Promise<number[]> => [
+    (await waitForJob(jobIn<string>)).id,
+    (await waitForJob(jobIn<State>)).id,
+    (await waitForJob(jobIn<'queued' | 'completed' | 'expired'>)).id,
+  ]`
+
 test('the examples, on the packed package', async (t) => {
   const { app, write, run } = await newApp(t)
   const examples = readExamples().filter(({ needs }) => !needs)
   assert.ok(examples.length > 20)
   cpSync(new URL('examples/scope.ts', import.meta.url), join(app, 'scope.ts'))
   for (const { name, source } of examples) write(`${name}.ts`, source)
+
+  write('job-types.ts', JOB_TYPES)
 
   const compile = (options, include) =>
     compileIn(app, typescript, { module: 'nodenext', types: ['node'], ...options }, { include })

@@ -10,6 +10,10 @@ const filesIn = (folder, ending) =>
 
 export const pages = ['README.md', ...filesIn('docs', '.md')]
 
+/** A fragment may begin with the import of a client. */
+export const CLIENT_IMPORT = /^import .* from '(ws|p-queue|openai|@anthropic-ai\/sdk|ai)'\n/
+const neededBy = ({ code }) => (CLIENT_IMPORT.exec(code) ?? / from '(vitest|pg)'/.exec(code))?.[1]
+
 function blocksOf(page) {
   const text = page.endsWith('.ts') ? read(page).replace(/^ \* ?/gm, '') : read(page)
   return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => {
@@ -23,7 +27,7 @@ function blocksOf(page) {
 /**
  * Every code example in the README, the docs and the source's doc comments, as a module.
  *
- * - One with no import of its own is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
+ * - One that imports nothing, or only a client, is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
  * - `defines` is the name of the function that it exports, if it is a recipe to paste.
  * - `prints` holds the lines that its `// →` comments promise.
  * - `needs` names a package that `npm test` lacks.
@@ -35,13 +39,13 @@ export function readExamples() {
   const blocks = [...pages, ...filesIn('src', '.ts')].flatMap(blocksOf)
   return blocks.map((block) => {
     const { code } = block
-    const isFragment = !code.startsWith('import ')
+    const isFragment = !code.replace(CLIENT_IMPORT, '').startsWith('import ')
     const uses = blocks.filter(({ defines }) => isFragment && defines && code.includes(`${defines}(`))
     const imports = uses.map(({ defines, name }) => `import { ${defines} } from './${name}.js'\n`).join('')
     return {
       ...block,
       uses,
-      needs: [block, ...uses].map((each) => / from '(vitest|pg)'/.exec(each.code)?.[1]).find(Boolean),
+      needs: [block, ...uses].map(neededBy).find(Boolean),
       fragment: `${imports}${code}`,
       source: isFragment ? `import {${names}} from './scope.js'\n${imports}${code}` : code,
       prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line),

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import fs from 'node:fs'
 import { createServer } from 'node:http'
-import net, { type AddressInfo } from 'node:net'
+import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import retry, { StopError } from 'steady-retry'
@@ -21,16 +21,9 @@ export {
   delays,
   env,
   fs,
-  handle,
   isTransient,
   loadUser,
-  messages,
-  model,
-  net,
-  once,
-  openai,
   pool,
-  port,
   retry,
   retryAfterMs,
   retryFetch,
@@ -73,7 +66,7 @@ const db = {
 
 const loadUser = async (id: number) => ({ id, rows: await db.query('select') })
 
-type Job = { state: 'running' } | { state: 'failed' } | { state: 'done'; output: string }
+type Job = { state: 'queued' | 'running' } | { state: 'failed' } | { state: 'done'; output: string }
 let calls = 0
 const api = {
   getJob: async (_id: number, _options: { signal: AbortSignal }): Promise<Job> =>
@@ -106,16 +99,6 @@ const api = {
 }
 
 const auth = { token: async () => 'stale', refresh: async () => 'fresh' }
-
-/** test/clients runs this example on openai's own client. */
-const [model, messages] = ['model', []]
-async function create(_request: object, _options: { signal: AbortSignal }) {
-  if (!calls++) throw new HttpError(503)
-  return (async function* () {
-    for (const content of ['one', ' two']) yield { choices: [{ delta: { content } }] }
-  })()
-}
-const openai = { chat: { completions: { create } } }
 
 /** test/clients runs this example on Stripe's own client. */
 const stripe = {
@@ -150,9 +133,4 @@ const pool = {
   },
 }
 
-/** The first connection is closed at once. The second gets a message, which ends with a shutdown. */
 const shutdown = new AbortController()
-const handle = (_data: Buffer) => shutdown.abort()
-const socketServer = net.createServer((socket) => (calls++ ? socket.write('message') : socket.end()))
-await once(socketServer.listen(0, '127.0.0.1').unref(), 'listening')
-const { port } = socketServer.address() as AddressInfo
