@@ -1,29 +1,46 @@
+// test/clients runs both on real clients too.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import net from 'node:net'
 import { describe, test } from 'node:test'
 import { StopError } from '../../src/index.ts'
+import { isTransient } from '../../src/transient.ts'
 import { answer, freePort, serve } from '../support/real.js'
 import { abortAfter, fail, flaky, hang, onFakeTime, sleep } from '../support/time.js'
 import { paste, runRecipe } from './examples/run.js'
-import { eventually, gaps, getJson, settle, times, watchedController, withWholeWaits } from './trouble.js'
+import {
+  eventually,
+  gaps,
+  getJson,
+  httpError,
+  settle,
+  times,
+  watchedController,
+  withWholeWaits,
+} from './trouble.js'
 
 describe('stayConnected', () => {
-  const stayConnected = paste('stayConnected')
-
   /** On fake time, until an abort at `end`. Try n does `script[n]`: a number is how long its connection lasts. */
   async function play(t, script, end) {
     withWholeWaits(t)
     const starts = []
-    const closes = []
+    const [closes, aborts, logged] = [[], [], []]
+    const stayConnected = paste('stayConnected', {}, (_name, error) => logged.push(error?.message ?? error))
     function connect(signal) {
+      signal.addEventListener('abort', () => aborts.push(performance.now()))
       const step = script[Math.min(starts.push(performance.now()), script.length) - 1]
       const lasting = (closed) => ({ closed, close: () => closes.push(performance.now()) })
       return typeof step === 'function'
         ? step(lasting, signal)
         : lasting(step < Infinity ? sleep(step) : hang())
     }
-    return { ...(await onFakeTime(() => stayConnected(connect, abortAfter(end)))), starts, closes }
+    return {
+      ...(await onFakeTime(() => stayConnected(connect, abortAfter(end)))),
+      starts,
+      closes,
+      aborts,
+      logged,
+    }
   }
 
   test('backs off up to its cap, whether the server refuses or hangs up at once', async (t) => {
@@ -49,31 +66,62 @@ describe('stayConnected', () => {
 
   test('still waits sanely after 2,000 failures, and as long as an error asks', async (t) => {
     assert.equal(gaps((await play(t, [fail], 7e7)).starts).at(-1), 30_000)
-    const busy = () => Promise.reject({ retryAfterMs: 90_000 })
-    assert.deepEqual((await play(t, [busy, Infinity], 100_000)).starts, [0, 90_000])
+    for (const fields of [{ retryAfterMs: 90_000 }, { headers: { 'Retry-After': '90' } }]) {
+      const busy = () => Promise.reject(httpError(503, fields))
+      const busyLater = (lasting) => lasting(sleep(20_000).then(busy))
+      assert.deepEqual((await play(t, [busy, busyLater, Infinity], 1e6)).starts, [0, 90_000, 200_000])
+    }
+  })
+
+  test('however a connection ends, closes it once, aborts its signal, and logs why', async (t) => {
+    const rejectedAt = (ms) => (lasting) => lasting(sleep(ms).then(fail))
+    const { closes, aborts, logged } = await play(
+      t,
+      [100, rejectedAt(100), 20_000, rejectedAt(20_000), Infinity],
+      99_000,
+    )
+    const ends = [100, 450, 20_950, 41_200, 99_000]
+    const reasons = ['the connection has closed', 'failed']
+    assert.deepEqual([closes, aborts, logged], [ends, ends, [...reasons, ...reasons]])
+  })
+
+  test('reconnects though close() hangs or fails, and logs that failure', async (t) => {
+    const closingBy = (close) => () => ({ closed: sleep(0), close })
+    const { starts, logged } = await play(t, [closingBy(hang), closingBy(fail), Infinity], 1000)
+    assert.deepEqual([starts, logged.filter((each) => each === 'failed')], [[0, 250, 750], ['failed']])
+  })
+
+  test('at a shutdown, waits for close() before it aborts the signal and resolves', async (t) => {
+    const { at, aborts, logged } = await play(
+      t,
+      [() => ({ closed: hang(), close: () => sleep(500) })],
+      20_000,
+    )
+    assert.deepEqual([at, aborts, logged], [20_500, [20_500], []])
   })
 
   test('gives up a connect that hangs, and closes its connection if that comes later', async (t) => {
     let given
     const late = (lasting, signal) => {
       given = signal
-      return sleep(40_000, lasting(hang()))
+      return sleep(40_000, lasting(sleep(41_000).then(fail)))
     }
     const { starts, closes } = await play(t, [late, Infinity], 50_000)
     assert.deepEqual([starts, closes, given.aborted], [[0, 30_250], [40_000, 50_000], true])
   })
 
-  test('resolves at an abort in each stage, and closes only what is open, once', async (t) => {
+  test('resolves at an abort in each stage, and closes each connection once', async (t) => {
     const connecting = (lasting) => sleep(500, lasting(hang()))
     for (const [step, expected] of [
       [connecting, [500]],
       [Infinity, [100]],
-      [0, []],
+      [0, [0]],
     ]) {
-      const { at, error, starts, closes } = await play(t, [step], 100)
-      assert.deepEqual([at, error, starts, closes], [100, undefined, [0], expected])
+      const { at, error, starts, closes, aborts } = await play(t, [step], 100)
+      assert.deepEqual([at, error, starts, closes, aborts.length], [100, undefined, [0], expected, 1])
     }
-    await stayConnected(() => assert.fail('it connected'), AbortSignal.abort())
+    assert.equal((await play(t, [hang], 100)).timersLeft, 0)
+    await paste('stayConnected')(() => assert.fail('it connected'), AbortSignal.abort())
   })
 
   test('rejects with what a StopError from connect wraps', async (t) => {
@@ -81,9 +129,12 @@ describe('stayConnected', () => {
     assert.deepEqual([error, starts], [401, [0, 250]])
   })
 
-  test('rejects with what a StopError from closed wraps', async (t) => {
-    const { error, starts } = await play(t, [(lasting) => lasting(Promise.reject(new StopError(4401)))], 1000)
-    assert.deepEqual([error, starts], [4401, [0]])
+  test('rejects with what a StopError from closed wraps, however long the connection has lasted', async (t) => {
+    for (const ms of [0, 20_000]) {
+      const stopped = (lasting) => lasting(sleep(ms).then(() => Promise.reject(new StopError(4401))))
+      const { error, starts, closes } = await play(t, [stopped], 30_000)
+      assert.deepEqual([error, starts, closes], [4401, [0], [ms]])
+    }
   })
 
   test('aborts the signal of a connect that throws, so that what it has opened is closed', async (t) => {
@@ -95,7 +146,7 @@ describe('stayConnected', () => {
     )
   })
 
-  test("keeps 30 real sockets up on one signal by the manual's example, and leaves none open", async (t) => {
+  test('keeps 30 real sockets up on one signal, and leaves none open', async (t) => {
     const shutdown = watchedController(t)
     const port = await freePort()
     const open = new Set()
@@ -106,9 +157,16 @@ describe('stayConnected', () => {
       socket.write('message')
     })
     t.after(() => server.close())
-    const console = { log() {}, warn: () => refused++ }
-    const scope = { stayConnected, net, once, port, shutdown, console, handle: () => messages++ }
-    const calls = times(30, () => runRecipe('await stayConnected', scope))
+    async function connect(signal) {
+      const socket = net.connect({ host: '127.0.0.1', port, signal }).on('data', () => messages++)
+      await once(
+        socket.on('error', () => {}),
+        'connect',
+      )
+      return { closed: once(socket, 'close'), close: () => socket.destroy() }
+    }
+    const stayConnected = paste('stayConnected', {}, () => refused++)
+    const calls = times(30, () => stayConnected(connect, shutdown.signal))
     await eventually(() => refused >= 30)
     server.listen(port, '127.0.0.1')
     await eventually(() => messages === 30)
@@ -135,8 +193,41 @@ describe('retryUntilShutdown', () => {
   })
 
   test('waits as long as an error asks, even above its cap', async (t) => {
-    const { value, at } = await play(t, (n) => (n > 1 ? 'ok' : Promise.reject({ retryAfterMs: 90_000 })), 1e6)
-    assert.deepEqual([value, at], ['ok', 90_000])
+    for (const fields of [{ retryAfterMs: 90_000 }, { headers: { 'Retry-After': '90' } }]) {
+      const { value, at } = await play(t, (n) => (n > 1 ? 'ok' : Promise.reject(httpError(503, fields))), 1e6)
+      assert.deepEqual([value, at], ['ok', 90_000])
+    }
+  })
+
+  test('logs each failure', async () => {
+    const logged = []
+    const logging = paste('retryUntilShutdown', {}, (_name, error) => logged.push(error.message))
+    await onFakeTime(() => logging(flaky(2), new AbortController().signal))
+    assert.deepEqual(logged, ['failure 1', 'failure 2'])
+  })
+
+  test('in its example, takes no 503 for a success, obeys Retry-After, and stops at a 400', async (t) => {
+    async function run(...handlers) {
+      const { url, requests } = await serve(t, ...handlers)
+      const [shutdown, log] = [new AbortController(), t.mock.fn()]
+      const scope = { url, shutdown, isTransient, StopError, console: { log } }
+      // An abort in the first wait shows how long that is.
+      const retryUntilShutdown = paste('retryUntilShutdown', {}, () =>
+        setTimeout(() => shutdown.abort('stop'), 2000),
+      )
+      const error = await runRecipe('await retryUntilShutdown', { ...scope, retryUntilShutdown })
+      return [error?.message ?? error ?? log.mock.calls[0].arguments[0], requests.length]
+    }
+    const outcomes = await Promise.all([
+      run(answer(503), answer(200, 'done')),
+      run(answer(503, '', { 'Retry-After': 20 })),
+      run(answer(400)),
+    ])
+    assert.deepEqual(outcomes, [
+      ['done', 2],
+      ['stop', 1],
+      ['HTTP status 400', 1],
+    ])
   })
 
   test('lets the running attempt finish, ends as that does, and starts no other', async (t) => {
