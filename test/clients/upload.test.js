@@ -1,29 +1,108 @@
-// The manual's uploadFile, on a client that pipes the stream.
+// The manual's uploadFile, on real clients. Each upload has a process of its own, which an uncaught error would end.
 import assert from 'node:assert/strict'
+import { fork } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
+import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { test } from 'node:test'
-import axios from 'axios'
-import { paste } from '../manual/examples/run.js'
+import { buffer, text } from 'node:stream/consumers'
+import { describe, test } from 'node:test'
 import { eventually } from '../manual/trouble.js'
-import { temporaryFolder } from '../support/real.js'
+import { answer, serve, temporaryFolder } from '../support/real.js'
 
-test('uploadFile leaves no socket of axios open when a server refuses early, and keeps the connection', async (t) => {
-  const path = join(temporaryFolder(t), 'large')
-  writeFileSync(path, Buffer.alloc(50_000_000))
-  const sockets = []
-  const server = createServer((socket) => {
-    sockets.push(socket.on('error', () => {}))
-    socket.once('data', () => socket.pause().write('HTTP/1.1 503 Busy\r\nContent-Length: 0\r\n\r\n'))
+const large = randomBytes(30_000_000)
+
+/** The SDK sends a stream as aws-chunked: a length in hex on a line, and that many bytes. */
+function withoutAwsChunks(body) {
+  const chunks = []
+  for (let at = 0, length = 1; length; at += length + 2) {
+    const lineEnd = body.indexOf('\r\n', at)
+    length = Number.parseInt(body.toString('latin1', at, lineEnd), 16)
+    at = lineEnd + 2
+    chunks.push(body.subarray(at, at + length))
+  }
+  return Buffer.concat(chunks)
+}
+
+const cutMidway = (request) => request.once('data', () => request.socket.resetAndDestroy())
+
+/** Answers, and neither reads on nor hangs up. So only the client can close the connection. */
+const refusing = (status) => (request) =>
+  request.once('data', () =>
+    request.pause().socket.write(`HTTP/1.1 ${status} No\r\nContent-Length: 0\r\n\r\n`),
+  )
+
+/** `handlersOf({ store, abort })` gives the server's handlers. Checks that the process lives, with no file or request left open. */
+async function upload(t, client, handlersOf, content = large) {
+  const path = join(temporaryFolder(t), 'file')
+  if (content === 'a folder') mkdirSync(path)
+  else writeFileSync(path, content)
+  const stored = []
+  async function store(request, response) {
+    const body = await buffer(request)
+    const bytes = request.headers['content-encoding'] === 'aws-chunked' ? withoutAwsChunks(body) : body
+    stored.push(bytes.equals(content) ? 'whole' : bytes.length)
+    response.end()
+  }
+  const abort = (request) => request.once('data', () => request.pause() && child.send('abort'))
+  const { url, requests } = await serve(t, ...handlersOf({ store, abort }))
+  const child = fork(new URL('upload-child.js', import.meta.url), [client, url, path], {
+    execArgv: ['--import', 'tsx'],
+    silent: true,
   })
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  t.after(() => [server.close(), sockets.map((socket) => socket.destroy())])
+  t.after(() => child.kill())
+  const [exited, stderr] = [once(child, 'exit'), text(child.stderr)]
+  const [outcome] = await Promise.race([
+    once(child, 'message'),
+    exited.then(async () => assert.fail(await stderr)),
+  ])
+  const unanswered = requests.filter((request) => !request.readableEnded)
+  await eventually(() => unanswered.every((request) => request.resume().socket.destroyed))
+  assert.equal(child.exitCode, null, child.exitCode && (await stderr))
+  child.disconnect()
+  assert.deepEqual([(await exited)[0], outcome.openFiles], [0, 0], await stderr)
+  return { error: outcome.error, stored, requests: requests.length }
+}
 
-  const url = `http://127.0.0.1:${server.address().port}/`
-  const send = (stream, signal) => axios.put(url, stream, { signal, proxy: false })
-  await assert.rejects(paste('uploadFile', { ATTEMPTS: 3 })(path, send), { status: 503 })
-  assert.equal(sockets.length, 3)
-  await eventually(() => sockets.every((socket) => socket.resume().destroyed))
+for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
+  describe(`uploadFile by ${client}`, () => {
+    test('sends the whole file after a cut and an early 503', async (t) => {
+      const outcome = await upload(t, client, ({ store }) => [cutMidway, refusing(503), store])
+      assert.deepEqual(outcome, { error: undefined, stored: ['whole'], requests: 3 })
+    })
+
+    for (const [name, handler, requests] of [
+      ['an early 403', refusing(403), 1],
+      ['early 503s that never end', refusing(503), 3],
+      ['cuts that never end', cutMidway, 3],
+    ]) {
+      test(`rejects for ${name}`, async (t) => {
+        const outcome = await upload(t, client, () => [handler])
+        assert.deepEqual([typeof outcome.error, outcome.requests], ['string', requests])
+      })
+    }
+
+    test('sends an empty file and a short one, and nothing for a folder', async (t) => {
+      const send = (content) => upload(t, client, ({ store }) => [store], content)
+      for (const length of [0, 5]) assert.deepEqual((await send(randomBytes(length))).stored, ['whole'])
+      const { error, requests } = await send('a folder')
+      assert.deepEqual([/^EISDIR/.test(error), requests], [true, 0])
+    })
+
+    test('rejects at an abort', async (t) =>
+      assert.deepEqual(await upload(t, client, ({ abort }) => [abort]), {
+        error: 'stop',
+        stored: [],
+        requests: 1,
+      }))
+  })
+}
+
+test('got 14 stores an empty file after a 307, unless it is told to follow no redirect', async (t) => {
+  const redirect = (request, response) =>
+    buffer(request).then(() => answer(307, '', { Location: '/other' })(request, response))
+  const storedBy = async (client) => (await upload(t, client, ({ store }) => [redirect, store])).stored
+  assert.deepEqual([await storedBy('got 14'), await storedBy('got 14 without redirects')], [[0], []])
+  const { error, stored } = await upload(t, 'got', ({ store }) => [redirect, store])
+  assert.deepEqual([error, stored], ['Cannot follow redirect with a non-replayable body', []])
 })

@@ -9,7 +9,7 @@ import { answer, closed, endless, reset, serve, silence, temporaryFolder } from 
 import { paste } from './examples/run.js'
 import { eventually, openFilesIn, settle, times, watchedController } from './trouble.js'
 
-const download = paste('download', { FIRST_WAIT_MS: 1 })
+const download = paste('download')
 const [first, second] = times(2, () => randomBytes(100_000))
 const STRONG = { ETag: '"first"' }
 const OLD_DATE = { 'Last-Modified': 'Sun, 06 Nov 1994 08:49:37 GMT' }
@@ -18,7 +18,7 @@ const OLD_DATE = { 'Last-Modified': 'Sun, 06 Nov 1994 08:49:37 GMT' }
  * Downloads from a server whose nth answer is `answers[n]`, over a file that holds 'old'. An answer is a handler, or tells
  * `serveFile` what to do. Gives the `error`, what `path` holds, and the offset that each request asked for.
  */
-async function play(t, answers, signal) {
+async function play(t, answers, options, run = download) {
   const folder = temporaryFolder(t)
   const path = join(folder, 'file')
   writeFileSync(path, 'old')
@@ -27,7 +27,7 @@ async function play(t, answers, signal) {
     readdirSync(folder).flatMap((name) => (name === 'file' ? [] : statSync(join(folder, name)).size))[0]
   const handlers = answers.map((each) => (typeof each === 'function' ? each : serveFile(each, saved)))
   const { url, requests } = await serve(t, ...handlers)
-  const { error } = await settle(download(url, path, signal))
+  const { error } = await settle(run(url, path, options))
   assert.deepEqual([readdirSync(folder), openFilesIn(folder) <= before], [['file'], true])
   const bytes = readFileSync(path)
   const holds = bytes.equals(first) ? 'first' : bytes.equals(second) ? 'second' : `${bytes.subarray(0, 9)}`
@@ -66,22 +66,17 @@ describe('download', () => {
   const cutAt = 40_000
   const changed = { body: second, headers: { ETag: '"second"' } }
   const withHeaders = (headers) => [{ headers, cutAt }, { headers }]
-  const now = new Date().toUTCString()
   const compressed = { body: gzipSync(first), headers: { ...STRONG, 'Content-Encoding': 'gzip' } }
 
   for (const [name, [answers, holds, offsets]] of Object.entries({
     'resumes by a strong ETag': [withHeaders(STRONG), 'first', [0, cutAt]],
-    'resumes by a date that had passed': [withHeaders(OLD_DATE), 'first', [0, cutAt]],
+    'starts over with only a date': [withHeaders(OLD_DATE), 'first', [0, 0]],
     'resumes after a 503 and a reset': [
       [{ cutAt }, answer(503), reset, {}],
       'first',
       [0, cutAt, cutAt, cutAt],
     ],
-    'asks for the rest after a range that stops short': [
-      [{ cutAt }, { end: 70_000 }, {}],
-      'first',
-      [0, cutAt, 70_000],
-    ],
+    'starts over after a range that stops short': [[{ cutAt }, { end: 70_000 }, {}], 'first', [0, cutAt, 0]],
     'resumes any number of times while it gets further': [
       [...times(19, (n) => ({ cutAt: 5000 * (n + 1) })), {}],
       'first',
@@ -100,45 +95,42 @@ describe('download', () => {
     ],
     'starts over if the server has no ranges': [[{ cutAt }, { ranges: 'none' }], 'first', [0, cutAt]],
     'starts over after a range that begins elsewhere': [[{ cutAt }, { shift: -10 }], 'first', [0, cutAt, 0]],
-    'is done after a 416 that names the size which it has': [
+    'starts over after a cut behind the last byte': [
       [{ cutAt: first.length }, {}],
       'first',
-      [0, first.length],
+      [0, first.length, 0],
     ],
     'starts over after any other 416': [
       [{ cutAt }, answer(416, '', { 'Content-Range': 'bytes */9' }), {}],
       'first',
       [0, cutAt, 0],
     ],
-    'resumes under Content-Encoding: identity': [
+    'starts over under Content-Encoding: identity': [
       withHeaders({ ...STRONG, 'Content-Encoding': 'identity' }),
       'first',
-      [0, cutAt],
+      [0, 0],
     ],
     'takes a 200 with a Content-Range for a range': [
-      [{ cutAt }, answer(200, first.subarray(cutAt), { 'Content-Range': `bytes ${cutAt}-99999/100000` })],
+      [
+        { cutAt },
+        answer(200, first.subarray(cutAt), { ...STRONG, 'Content-Range': `bytes ${cutAt}-99999/100000` }),
+      ],
       'first',
       [0, cutAt],
     ],
-    'resumes a body without a length whose connection closes early': [
-      [untilClose(cutAt), {}],
+    'starts over after a range without its ETag': [
+      [{ cutAt }, { headers: {}, ranges: 'unchecked' }],
       'first',
-      [0, cutAt],
+      [0, cutAt, 0],
     ],
-    'asks once whether a body without a length was whole': [[untilClose(), {}], 'first', [0, first.length]],
-    'takes a body without a length a second time if the server has no ranges': [
-      [untilClose()],
+    'never replaces a whole body of unknown length with a cut one': [
+      [untilClose(), untilClose(cutAt)],
       'first',
-      [0, first.length],
+      [0],
     ],
     'starts over without a validator': [withHeaders({}), 'first', [0, 0]],
     'starts over for a weak ETag, even beside a date': [
       withHeaders({ ETag: 'W/"a"', ...OLD_DATE }),
-      'first',
-      [0, 0],
-    ],
-    'starts over for a date of this very second': [
-      withHeaders({ Date: now, 'Last-Modified': now }),
       'first',
       [0, 0],
     ],
@@ -153,28 +145,41 @@ describe('download', () => {
   }
 
   for (const [name, [answers, count]] of Object.entries({
-    'a 503 that never ends': [[answer(503)], 5],
-    'a body that is always cut at one place': [[{ cutAt, ranges: 'none' }], 5],
+    'a 503 that never ends': [[answer(503)], 3],
+    'a body that is always cut at one place': [[{ cutAt, ranges: 'none' }], 4],
     'a 404 after a cut': [[{ cutAt }, answer(404, 'gone')], 2],
     'a 204': [[answer(204)], 1],
-    'a part that it never asked for': [[answer(206, 'a', { 'Content-Range': 'bytes 0-0/9' })], 5],
+    'a part that it never asked for': [[answer(206, 'a', { 'Content-Range': 'bytes 0-0/9' })], 3],
+    'a body that is cut at two places in turn': [
+      times(9, (n) => ({ cutAt: n % 2 ? 1000 : cutAt, ranges: 'none' })),
+      4,
+    ],
   })) {
     test(`rejects for ${name}, and leaves the old file as it was`, async (t) => {
-      const { error, holds, offsets } = await play(t, answers)
+      const { error, holds, offsets } = await play(t, answers, {}, paste('download', { ATTEMPTS: 3 }))
       assert.deepEqual([error instanceof Error, holds, offsets.length], [true, 'old', count])
     })
   }
 
-  test('resumes a chunked body with Connection: close that is cut', async (t) => {
-    const headers = { ...STRONG, Connection: 'close' }
-    const { holds, offsets } = await play(t, [
-      (_request, response) =>
-        response
-          .writeHead(200, headers)
-          .write(first.subarray(0, 1000), () => setTimeout(() => response.destroy(), 200)),
-      {},
-    ])
-    assert.deepEqual([holds, offsets.length], ['first', 2])
+  test('saves a cut that fetch cannot see, as its limits say', async (t) => {
+    const { error, holds } = await play(t, [(request) => request.socket.end('HTTP/1.1 200 OK\r\n\r\nstart')])
+    assert.deepEqual([error, holds], [undefined, 'start'])
+  })
+
+  test('sends its headers with every request', async (t) => {
+    const { holds, requests } = await play(t, [{ cutAt }, answer(503), {}], {
+      headers: { Authorization: 'secret' },
+    })
+    assert.deepEqual(
+      [holds, requests.map(({ headers }) => headers.authorization)],
+      ['first', Array(3).fill('secret')],
+    )
+  })
+
+  test('takes a name of 255 bytes', async (t) => {
+    const path = join(temporaryFolder(t), 'n'.repeat(255))
+    await download((await serve(t, answer(200, 'hello'))).url, path)
+    assert.equal(readFileSync(path, 'utf8'), 'hello')
   })
 
   test('closes the body of a failing status', async (t) => {
@@ -198,11 +203,9 @@ describe('download', () => {
     }
     for (const stage of [(abort) => abort(), (abort) => abort, (cut) => ({ cutAt, cut }), inWait]) {
       const controller = watchedController(t)
-      const { error, holds, requests } = await play(
-        t,
-        [stage(() => controller.abort('stop')) ?? {}],
-        controller.signal,
-      )
+      const { error, holds, requests } = await play(t, [stage(() => controller.abort('stop')) ?? {}], {
+        signal: controller.signal,
+      })
       assert.deepEqual([error, holds], ['stop', 'old'])
       await Promise.all(requests.map(closed))
     }
@@ -216,7 +219,7 @@ describe('download', () => {
       ...Array(10).fill(reset),
       ...times(20, (n) => answer(200, n % 2 ? first : second)),
     )
-    await Promise.all(times(20, () => download(url, join(folder, 'file'), signal)))
+    await Promise.all(times(20, () => download(url, join(folder, 'file'), { signal })))
     const bytes = readFileSync(join(folder, 'file'))
     assert.deepEqual([readdirSync(folder), bytes.equals(first) || bytes.equals(second)], [['file'], true])
   })

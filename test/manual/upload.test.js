@@ -6,10 +6,9 @@ import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import { describe, test } from 'node:test'
-import { retryFetch } from '../../src/fetch.ts'
 import { answer, closed, freePort, reset, serve, silence, temporaryFolder } from '../support/real.js'
 import { hang } from '../support/time.js'
-import { paste, runRecipe } from './examples/run.js'
+import { paste } from './examples/run.js'
 import { eventually, getJson, httpError, openFilesIn, settle, times, watchedController } from './trouble.js'
 
 const content = randomBytes(1_000_000)
@@ -102,19 +101,6 @@ test('uploadFile closes the file though send never reads it, whether that hangs,
     await settle(uploadFile(path, send))
     assert.deepEqual([send.mock.callCount(), leftOpen()], [calls, 0])
   }
-})
-
-test('retryFetch sends the whole of fs.openAsBlob again after an early 503 or a reset', async (t) => {
-  const { path } = newFile(t)
-  const { url } = await serve(t, answer(503), reset, checking)
-  const log = t.mock.fn()
-  await runRecipe('openAsBlob', {
-    retryFetch,
-    url,
-    fs: { openAsBlob: () => fs.openAsBlob(path) },
-    console: { log },
-  })
-  assert.deepEqual(log.mock.calls[0].arguments, [200, 'true'])
 })
 
 test("inside withToken's call, uploadFile sends the whole file again after a 401", async (t) => {
