@@ -6,7 +6,7 @@ import { statusOf } from '../../src/transient.ts'
 import { answer, closed, endless, reset, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
 import { paste, runRecipe } from './examples/run.js'
-import { httpError, settle, times, watchedController } from './trouble.js'
+import { gaps, httpError, settle, times, watchedController } from './trouble.js'
 
 const shareRateLimit = paste('shareRateLimit')
 const refusal = (seconds) => httpError(429, { headers: { 'Retry-After': `${seconds}` } })
@@ -85,13 +85,48 @@ describe('shareRateLimit', () => {
     assert.deepEqual(value, [90_021, 90_021, 90_021, 90_021, 100])
   })
 
-  test('gives up on a 429 that never ends within ten minutes, at a request a second, whatever the header', async (t) => {
-    for (const seconds of [1, 0, 'soon']) {
-      const fn = t.mock.fn(() => Promise.reject(refusal(seconds)))
-      const { error, at, timersLeft } = await onFakeTime(() => shareRateLimit()(fn))
-      assert.deepEqual([error.status, Math.ceil(at / 10_000), timersLeft], [429, 60, 0])
-      assert.ok(fn.mock.callCount() <= 600)
+  test('gives up on a 429 that never ends within ten minutes, at a request a second if the server says so', async (t) => {
+    const fn = t.mock.fn(() => Promise.reject(refusal(1)))
+    const { error, at, timersLeft } = await onFakeTime(() => shareRateLimit()(fn))
+    assert.deepEqual([error.status, Math.ceil(at / 10_000), timersLeft], [429, 60, 0])
+    assert.ok(fn.mock.callCount() <= 600)
+  })
+
+  test('doubles the pause up to a minute while no wait is named, once for all the calls that are refused together', async (t) => {
+    t.mock.method(Math, 'random', () => 0)
+    for (const error of [httpError(429), refusal(0), refusal('soon')]) {
+      const starts = new Set()
+      const fn = () => sleep(0, starts.add(performance.now())).then(() => Promise.reject(error))
+      const call = shareRateLimit()
+      const { value, at } = await onFakeTime(() => Promise.all(times(20, () => settle(call(fn)))))
+      const pauses = gaps([...starts]).map((ms) => Math.floor(ms / 1000))
+      assert.deepEqual(
+        [pauses, value],
+        [[1, 2, 4, 8, 16, 32, ...Array(8).fill(60)], Array(20).fill({ error })],
+      )
+      assert.ok(at < 600_000)
     }
+  })
+
+  test('outlasts a ban that each request renews, and then starts again at a pause of a second', async (t) => {
+    t.mock.method(Math, 'random', () => 0)
+    let bannedUntil = 5000
+    function send() {
+      if (performance.now() >= bannedUntil) return Math.floor(performance.now() / 1000)
+      bannedUntil = performance.now() + 5000
+      throw httpError(429)
+    }
+    const call = shareRateLimit()
+    const refusals = [httpError(429)]
+    const refusedOnce = () => (refusals.length ? Promise.reject(refusals.pop()) : send())
+    assert.deepEqual(
+      (await onFakeTime(async () => [await call(send), await call(refusedOnce)])).value,
+      [15, 16],
+    )
+  })
+
+  test('returns data that only has a status of 429', async () => {
+    assert.deepEqual(await shareRateLimit()(async () => ({ status: 429 })), { status: 429 })
   })
 
   test('rejects at once, and sends nothing, during a pause that is too long to wait for', async (t) => {
@@ -101,10 +136,11 @@ describe('shareRateLimit', () => {
     assert.deepEqual([value.map(({ error }) => error.status), at, fn.mock.callCount()], [[429, 429], 0, 1])
   })
 
-  test('neither retries nor pauses for a 503 or a spent quota', async (t) => {
+  test('neither retries nor pauses for a 503, a plain 403 or a spent quota', async (t) => {
     const call = shareRateLimit()
     for (const error of [
       httpError(503, { retryAfterMs: 5000 }),
+      httpError(403),
       httpError(429, { code: 'insufficient_quota' }),
     ]) {
       const fn = t.mock.fn(() => Promise.reject(error))
@@ -129,7 +165,7 @@ describe('shareRateLimit', () => {
   test("retries a 429 of the global fetch or of undici's, and closes its body", async (t) => {
     for (const send of [fetch, undici.fetch]) {
       const { url, requests } = await serve(t, endless(429), answer(200, 'ok'))
-      const call = paste('shareRateLimit', { DEFAULT_PAUSE_MS: 1 })()
+      const call = shareRateLimit()
       assert.equal(await (await call(() => send(url))).text(), 'ok')
       await closed(requests[0])
     }
