@@ -1,89 +1,115 @@
-// The manual's streamReply and its example, on openai's client.
+// The manual's streamReply and its examples, on the real clients.
 import assert from 'node:assert/strict'
-import { mock, test } from 'node:test'
-import OpenAI from 'openai'
+import { describe, test } from 'node:test'
+import { streamText } from 'ai'
+import { statusOf } from '../../src/transient.ts'
 import { paste, runRecipe } from '../manual/examples/run.js'
 import { eventually, times, watchedController } from '../manual/trouble.js'
 import { answer, closed, reset, serve, silence } from '../support/real.js'
+import { fail } from '../support/time.js'
+import { modelAt, quietly, replyStreams } from './reply-streams.js'
 
-const event = (data) => `data: ${JSON.stringify(data)}\n\n`
-const piece = (content) => event({ choices: [{ index: 0, delta: { content } }] })
-const overloaded = event({ error: { code: 'server_is_overloaded', message: 'trouble' } })
+const messages = [{ role: 'user', content: 'Count.' }]
 
 /** Sends `text`, and then calls `next` with the response. */
 const streaming = (text, next) => (_request, response) => {
   response.writeHead(200, { 'Content-Type': 'text/event-stream' }).flushHeaders()
   response.write(text, () => next?.(response))
 }
-const whole = streaming(`${piece('one')}${piece(' two')}data: [DONE]\n\n`, (response) => response.end())
+const ending = (text) => streaming(text, (response) => response.end())
 
-/** Runs the example. Gives its `error` and the `reply` that it printed. `onShown` runs after each piece. */
-async function run(url, { shutdown = new AbortController(), onShown = () => {}, ...constants } = {}) {
-  const log = mock.fn()
-  const streamReply = paste('streamReply', constants)
-  const error = await runRecipe('await streamReply', {
-    streamReply: (open, show, signal) => streamReply(open, (chunk) => onShown(show(chunk)), signal),
-    openai: new OpenAI({ baseURL: url, apiKey: 'dummy', maxRetries: 0 }),
-    model: 'model',
-    messages: [],
-    shutdown,
-    console: { log },
+for (const [client, { example, scope, start, piece, failure, end }] of Object.entries(replyStreams)) {
+  const whole = ending(start + piece('one') + piece(' two') + end)
+
+  /** Runs the example. Gives its `error` and the `reply` that it showed. `onShown` runs after each piece. */
+  async function run(url, { shutdown = new AbortController(), onShown = () => {}, ...constants } = {}) {
+    const shown = []
+    const show = (text) => onShown(shown.push(text))
+    const streamReply = paste('streamReply', constants)
+    const error = await runRecipe(example, {
+      streamReply,
+      model: 'model',
+      messages,
+      show,
+      shutdown,
+      ...scope(url),
+    })
+    return { error, reply: shown.join('') }
+  }
+
+  describe(`streamReply on ${client}`, () => {
+    for (const [name, trouble] of Object.entries({
+      'a 503': answer(503),
+      'a reset': reset,
+      'an error inside the stream': streaming(start + failure),
+      'a cut': streaming(start, (response) => response.destroy()),
+      'silence before the headers': silence,
+      'silence after the first event': streaming(start),
+    })) {
+      test(`retries ${name} before the first text`, async (t) => {
+        const { url, requests } = await serve(t, trouble, whole)
+        const outcome = await run(url, { SILENCE_MS: 1500 })
+        assert.deepEqual([outcome, requests.length], [{ error: undefined, reply: 'one two' }, 2])
+        if (name !== 'a 503') await closed(requests[0])
+      })
+    }
+
+    for (const [name, trouble, message] of [
+      ['an error inside the stream', (response) => response.write(failure), /trouble/],
+      ['a cut', (response) => response.destroy(), /terminated|Connection error|Failed to process/],
+      ['silence', () => {}, /gone silent/],
+      ['an error from show', fail, /failed/],
+    ]) {
+      test(`rejects on ${name} after the first text, closes the request, and sends no other`, async (t) => {
+        const arriving = Promise.withResolvers()
+        const { url, requests } = await serve(t, streaming(start + piece('one'), arriving.resolve), whole)
+        const { error, reply } = await run(url, {
+          SILENCE_MS: 1500,
+          onShown: () => arriving.promise.then(trouble),
+        })
+        assert.match(error.message, message)
+        assert.deepEqual([reply, requests.length], ['one', 1])
+        await closed(requests[0])
+      })
+    }
+
+    test('rejects after three streams that fail, after three 503s, and after one 401', async (t) => {
+      for (const [handler, expected, count] of [
+        [streaming(start + failure), /trouble/, 3],
+        [answer(503), /503/, 3],
+        [answer(401), /401/, 1],
+      ]) {
+        const { url, requests } = await serve(t, handler)
+        const { error } = await run(url)
+        assert.match(`${error.message} ${statusOf(error)}`, expected)
+        assert.equal(requests.length, count)
+      }
+    })
+
+    test('closes 20 streams at an abort, whether they have begun or not, and each call rejects', async (t) => {
+      const shutdown = watchedController(t)
+      const { url, requests } = await serve(t, ...Array(10).fill(silence), streaming(start + piece('one')))
+      const onShown = t.mock.fn()
+      const calls = times(20, () => run(url, { shutdown, onShown }))
+      await eventually(() => onShown.mock.callCount() === 10)
+      shutdown.abort('stop')
+      assert.deepEqual(
+        (await Promise.all(calls)).map(({ error }) => error),
+        Array(20).fill('stop'),
+      )
+      await Promise.all(requests.map(closed))
+    })
+
+    if (client === 'ai') return
+    test('takes a stream that is ended cleanly but early for a complete one', async (t) => {
+      const { url } = await serve(t, ending(start + piece('one')))
+      assert.deepEqual(await run(url), { error: undefined, reply: 'one' })
+    })
   })
-  return { error, reply: log.mock.calls[0]?.arguments[0] }
 }
 
-for (const [name, trouble] of Object.entries({
-  'a 503': answer(503),
-  'a reset': reset,
-  'an error inside the stream': streaming(overloaded),
-  'a cut': streaming('', (response) => response.destroy()),
-  'silence before the headers': silence,
-  'silence after the headers': streaming(''),
-})) {
-  test(`streamReply retries ${name} before the first piece`, async (t) => {
-    const { url, requests } = await serve(t, trouble, whole)
-    const outcome = await run(url, { SILENCE_MS: 1500 })
-    assert.deepEqual([outcome, requests.length], [{ error: undefined, reply: 'one two' }, 2])
-    if (name !== 'a 503') await closed(requests[0])
-  })
-}
-
-for (const [name, trouble, message] of [
-  ['an error inside the stream', (response) => response.write(overloaded), /trouble/],
-  ['a cut', (response) => response.destroy(), /terminated|Connection error/],
-  ['silence', () => {}, /gone silent/],
-]) {
-  test(`streamReply rejects on ${name} after the first piece, and sends no second request`, async (t) => {
-    const arriving = Promise.withResolvers()
-    const { url, requests } = await serve(t, streaming(piece('one'), arriving.resolve), whole)
-    const onShown = t.mock.fn(() => arriving.promise.then(trouble))
-    const { error } = await run(url, { SILENCE_MS: 1500, onShown })
-    assert.match(error.message, message)
-    assert.deepEqual([onShown.mock.callCount(), requests.length], [1, 1])
-    await closed(requests[0])
-  })
-}
-
-test('streamReply gives up after three streams that fail', async (t) => {
-  const { url, requests } = await serve(t, streaming(overloaded))
-  assert.deepEqual([(await run(url)).error.code, requests.length], ['server_is_overloaded', 3])
-})
-
-test('an abort closes 20 streams of streamReply, whether they have begun or not, and each call rejects', async (t) => {
-  const shutdown = watchedController(t)
-  const { url, requests } = await serve(t, ...Array(10).fill(silence), streaming(piece('one')))
-  const onShown = t.mock.fn()
-  const calls = times(20, () => run(url, { shutdown, onShown }))
-  await eventually(() => onShown.mock.callCount() === 10)
-  shutdown.abort('stop')
-  assert.deepEqual(await Promise.all(calls), Array(20).fill({ error: 'stop', reply: undefined }))
-  await Promise.all(requests.map(closed))
-})
-
-test('to streamReply, a stream that is ended cleanly but early looks complete', async (t) => {
-  const { url } = await serve(
-    t,
-    streaming(piece('one'), (response) => response.end()),
-  )
-  assert.deepEqual(await run(url), { error: undefined, reply: 'one' })
+test("ai's textStream gives an empty reply for a 503", async (t) => {
+  const { url } = await serve(t, answer(503))
+  const { textStream } = streamText({ model: modelAt(url), messages, maxRetries: 0, ...quietly })
+  assert.deepEqual(await Array.fromAsync(textStream), [])
 })

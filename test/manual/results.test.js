@@ -1,4 +1,4 @@
-// test/clients runs streamReply on openai's client too.
+// test/clients runs these on real clients too.
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import { createBudget } from '../../src/budget.ts'
@@ -38,7 +38,7 @@ describe('waitForJob', () => {
       silence,
       json(200, done),
     )
-    const quick = paste('waitForJob', { POLL_MS: 1, REQUEST_MS: 1500 })
+    const quick = paste('waitForJob', { REQUEST_MS: 1500 })
     assert.deepEqual([await quick((signal) => getJson(url, { signal })), requests.length], [done, 6])
     await closed(requests[4])
   })
@@ -46,7 +46,7 @@ describe('waitForJob', () => {
   test('rejects at once on a failed job, which is the cause, and on a 404', async (t) => {
     const failed = { state: 'failed', why: 'no disk' }
     for (const [handler, expected] of [
-      [json(200, failed), { message: 'the job has failed', cause: failed }],
+      [json(200, failed), { message: "the job's state is failed", cause: failed }],
       [answer(404), { status: 404 }],
     ]) {
       const { url, requests } = await serve(t, handler)
@@ -55,6 +55,16 @@ describe('waitForJob', () => {
         expected,
       )
       assert.equal(requests.length, 1)
+    }
+  })
+
+  test('polls through each state that means running, and ends at once in any other', async (t) => {
+    const states = (...all) => scripted(t, ...all.map((state) => () => ({ state })))
+    for (const last of ['done', 'completed', 'succeeded', 'cancelled', 'expired', 'DONE', undefined]) {
+      const getJob = states('queued', 'pending', 'running', 'in_progress', last)
+      const { value, error } = await onFakeTime(() => waitForJob(getJob))
+      const expected = /^(done|completed|succeeded)$/.test(last) ? last : `the job's state is ${last}`
+      assert.deepEqual([value?.state ?? error.message, getJob.mock.callCount()], [expected, 5])
     }
   })
 
@@ -149,10 +159,10 @@ describe('allItems', () => {
 
   test('throws for a page that keeps failing, hangs or is refused, and for a cursor that comes again', async (t) => {
     for (const [step, calls, message] of [
-      [busy, 6, /503/],
-      [hang, 6, /attemptTimeout/],
+      [busy, 10, /503/],
+      [hang, 10, /attemptTimeout/],
       [() => Promise.reject(httpError(400)), 2, /400/],
-      [page([], 'b'), 2, /repeated the cursor b/],
+      [page([1], 'b'), 2, /repeated the cursor b/],
       [() => ({ items: [], next: { id: 7 } }), 3, /repeated the cursor \{"id":7\}/],
     ]) {
       const getPage = scripted(t, page([1], 'b'), step)
@@ -160,6 +170,12 @@ describe('allItems', () => {
       assert.deepEqual([value.items, getPage.mock.callCount(), timersLeft], [[1], calls, 0])
       assert.match(value.error.message, message)
     }
+  })
+
+  test('outlasts 30 seconds of outage, even with the shortest waits', async (t) => {
+    t.mock.method(Math, 'random', () => 0)
+    const getPage = () => (performance.now() <= 30_000 ? busy() : { items: [1] })
+    assert.deepEqual((await onFakeTime(() => collect(getPage))).value, { items: [1] })
   })
 
   test('throws at an abort in a request, in a wait or between items, and asks for no page after a break', async (t) => {
@@ -206,12 +222,20 @@ describe('streamReply', () => {
 
   test('retries a failure or a silence before the first piece, and shows nothing that comes late', async (t) => {
     const { shown, aborted, at, open } = await play(t, [[busy], [60_100, 'late'], ['one', 'two']])
-    assert.deepEqual([shown, aborted, at, open], ['one two', [false, true, false], 60_750, 0])
+    assert.deepEqual([shown, aborted, at, open], ['one two', [true, true, true], 60_750, 0])
+  })
+
+  test('takes an empty piece for a sign of life, which it does not show', async (t) => {
+    const { shown, at, timersLeft } = await play(t, [
+      ['', 59_000, '', 59_000, busy],
+      ['', 'one', '', 'two'],
+    ])
+    assert.deepEqual([shown, at, timersLeft], ['one two', 118_250, 0])
   })
 
   test('rejects on a failure or a silence after the first piece', async (t) => {
     const failed = await play(t, [['one', busy]])
-    assert.deepEqual([failed.shown, failed.error.status, failed.aborted], ['one', 503, [false]])
+    assert.deepEqual([failed.shown, failed.error.status, failed.aborted], ['one', 503, [true]])
     const { shown, error, aborted, at, timersLeft } = await play(t, [['one', hang]])
     assert.deepEqual([shown, error.name, aborted, at, timersLeft], ['one', 'TimeoutError', [true], 60_000, 0])
   })
@@ -219,7 +243,7 @@ describe('streamReply', () => {
   test('makes three attempts at a stream that is always silent, and one at a 400 or a StopError', async (t) => {
     assert.deepEqual((await play(t, [[hang]])).aborted, [true, true, true])
     for (const error of [httpError(400), new StopError(httpError(503))])
-      assert.deepEqual((await play(t, [[() => Promise.reject(error)]])).aborted, [false])
+      assert.deepEqual((await play(t, [[() => Promise.reject(error)]])).aborted, [true])
   })
 
   test('never cuts a long stream, nor one whose show is slow', async (t) => {
@@ -230,8 +254,8 @@ describe('streamReply', () => {
   })
 
   test('closes the stream, and does not retry, when show throws', async (t) => {
-    const { error, shown, open, timersLeft } = await play(t, [['one', 'two']], { show: busy })
-    assert.deepEqual([error.status, shown, open, timersLeft], [503, 'one', 0, 0])
+    const { error, shown, open, aborted, timersLeft } = await play(t, [['one', 'two']], { show: busy })
+    assert.deepEqual([error.status, shown, open, aborted, timersLeft], [503, 'one', 0, [true], 0])
   })
 
   test('shows nothing more after an abort in each stage, and closes the stream', async (t) => {
@@ -251,7 +275,7 @@ describe('streamReply', () => {
     const controller = watchedController(t)
     const { url, requests } = await serve(t, (_request, response) => response.write('one'))
     const show = t.mock.fn()
-    const open = async (signal) => (await fetch(url, { signal })).body
+    const open = async (signal) => (await fetch(url, { signal })).body.pipeThrough(new TextDecoderStream())
     const calls = times(30, () => settle(streamReply(open, show, controller.signal)))
     await eventually(() => show.mock.callCount() === 30)
     controller.abort('stop')
