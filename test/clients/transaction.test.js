@@ -1,17 +1,17 @@
-// The manual's inTransaction, on PostgreSQL.
+// The manual's inTransaction, on PostgreSQL, directly and through PgBouncer.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import pg from 'pg'
 import { isTransient } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
-import { eventually, settle, times, watchedController } from '../manual/trouble.js'
+import { eventually, httpError, settle, times, watchedController } from '../manual/trouble.js'
 import { freePort } from '../support/real.js'
 import { sleep } from '../support/time.js'
 import { cutFirstReply } from './relay.js'
-import { query, startPostgres } from './servers.js'
+import { query, startPgBouncer, startPostgres } from './servers.js'
 
 const inTransaction = paste('inTransaction')
-const hurried = paste('inTransaction', { FIRST_WAIT_MS: 0 })
+const hurried = paste('inTransaction', { RETRIES: (given) => `{ ...${given}, interval: 0 }` })
 
 async function increment(client, id = 1) {
   const { rows } = await client.query('select n from counters where id = $1', [id])
@@ -94,7 +94,7 @@ test('inTransaction', async (t) => {
     'in a query': (client) => client.query('select pg_terminate_backend(pg_backend_pid())'),
     'between two queries': (client) => killAll().then(() => client.query('select 1')),
     'before the COMMIT is sent': killAll,
-    'to a restart': restart,
+    'to a restart': () => restart(),
   })) {
     await scenario(`retries a connection that is lost ${name}`, async (t, newPool) => {
       const work = t.mock.fn(async (client) => {
@@ -141,7 +141,7 @@ test('inTransaction', async (t) => {
   }
 
   await scenario(
-    'rolls back when work throws, or hides a failed query, and closes the connection',
+    'rolls back when work throws, or hides a failed query, and keeps the connection',
     async (t, newPool) => {
       const pool = newPool()
       for (const [last, expected] of [
@@ -150,8 +150,41 @@ test('inTransaction', async (t) => {
       ]) {
         const work = t.mock.fn((client) => increment(client).then(() => last(client)))
         await assert.rejects(inTransaction(pool, work), expected)
-        assert.deepEqual([work.mock.callCount(), await count(), pool.totalCount], [1, 0, 0])
+        assert.deepEqual([work.mock.callCount(), await count(), pool.totalCount], [1, 0, 1])
       }
+    },
+  )
+
+  await scenario(
+    "opens one connection for 100 errors of the program's own, and retries none with a status",
+    async (t, newPool) => {
+      const onConnect = t.mock.fn()
+      const pool = newPool().on('connect', onConnect)
+      const errors = [new Error('no funds'), httpError(429), new Error('wrapped', { cause: httpError(503) })]
+      const work = t.mock.fn((client, n) => increment(client).then(() => Promise.reject(errors[n % 3])))
+      for (let n = 0; n < 100; n++)
+        await assert.rejects(
+          inTransaction(pool, (client) => work(client, n)),
+          errors[n % 3],
+        )
+      assert.deepEqual([work.mock.callCount(), onConnect.mock.callCount(), await count()], [100, 1, 0])
+    },
+  )
+
+  await scenario(
+    'refuses a query that comes during the COMMIT, or during a later transaction',
+    async (_t, newPool) => {
+      const pool = newPool({ max: 1 })
+      let kept
+      const call = inTransaction(pool, (client) => {
+        kept = client
+        return atCommit(client, 'select pg_sleep(1)')
+      })
+      await eventually(() => isRunning('commit').then((n) => n || pool.idleCount))
+      const refused = () => assert.rejects(increment(kept), /the transaction is over/)
+      await Promise.all([refused(), call])
+      await inTransaction(pool, refused)
+      assert.equal(await count(), 0)
     },
   )
 
@@ -182,7 +215,10 @@ test('inTransaction', async (t) => {
       await assert.rejects(inTransaction(newPool({ statement_timeout: 200 }), work), { code: '57014' })
       assert.deepEqual([work.mock.callCount(), await isRunning('select pg_sleep')], [1, 0])
       const careless = new pg.Pool({ ...direct, query_timeout: 500 })
-      await assert.rejects(paste('inTransaction', { ATTEMPTS: 3 })(careless, work), /Query read timeout/)
+      await assert.rejects(
+        paste('inTransaction', { RETRIES: '{ retriesMax: 3, interval: 25 }' })(careless, work),
+        /Query read timeout/,
+      )
       assert.equal(await isRunning('select pg_sleep'), 3)
       await Promise.all([killAll(), careless.end()])
     },
@@ -217,7 +253,7 @@ test('inTransaction', async (t) => {
     'in a query': (client, abort) => Promise.all([client.query('select pg_sleep(1)'), abort()]),
     'as work returns': (_client, abort) => abort(),
     'in a wait': (_client, abort) =>
-      Promise.reject({ status: 503, retryAfterMs: 1900, timer: setTimeout(abort, 300) }),
+      Promise.reject({ code: '40001', retryAfterMs: 1900, timer: setTimeout(abort, 300) }),
   })) {
     await scenario(`commits nothing after an abort ${name}`, async (t, newPool) => {
       const controller = watchedController(t)
@@ -239,4 +275,58 @@ test('inTransaction', async (t) => {
     )
     assert.deepEqual([await call, await count()], [1, 1])
   })
+})
+
+test('inTransaction through PgBouncer', async (t) => {
+  const { connection: direct, restart } = await startPostgres(t)
+  // This is PgBouncer's default. After a failed login, it refuses every client for that many seconds.
+  const { connection } = await startPgBouncer(t, direct, { server_login_retry: 15, default_pool_size: 5 })
+  await query(direct, 'create table counters as select 1 as id, 0 as n', 'create table writes (id int)')
+  const pool = new pg.Pool({ ...connection, max: 30 })
+
+  await t.test(
+    'counts all of 30 at once on one row, among 30 that fail and leave a query behind',
+    async () => {
+      const late = []
+      async function failing(client) {
+        late.push(settle(sleep(20).then(() => increment(client))))
+        throw new Error('no funds')
+      }
+      await Promise.allSettled(times(60, (n) => inTransaction(pool, n % 2 ? increment : failing)))
+      const outcomes = await Promise.all(late)
+      const { rows } = await query(direct, 'select n from counters')
+      assert.deepEqual([rows, outcomes.filter(({ error }) => error).length], [[{ n: 30 }], 30])
+    },
+  )
+
+  await t.test('commits each of 30 once, across a restart of the server', async () => {
+    const restarted = Promise.withResolvers()
+    const inserted = new Set()
+    const write = (id) => async (client) => {
+      inserted.add(id, await client.query('insert into writes values ($1)', [id]))
+      await restarted.promise
+    }
+    const calls = Promise.all(times(30, (id) => inTransaction(pool, write(id))))
+    await eventually(() => inserted.size === 5)
+    await restart(() => sleep(1000, restarted.resolve()))
+    await calls
+    const { rows } = await query(direct, 'select id from writes order by id')
+    assert.deepEqual(
+      rows,
+      times(30, (id) => ({ id })),
+    )
+  })
+
+  await t.test("ends a slow query by set local, where the pool's statement_timeout is refused", async (t) => {
+    const work = t.mock.fn(async (client) => {
+      await client.query("set local statement_timeout = '200ms'")
+      await client.query('select pg_sleep(60)')
+    })
+    await assert.rejects(inTransaction(pool, work), { code: '57014' })
+    const refused = new pg.Pool({ ...connection, statement_timeout: 200 })
+    await assert.rejects(inTransaction(refused, work), /unsupported startup parameter/)
+    assert.equal(work.mock.callCount(), 1)
+  })
+
+  await pool.end()
 })
