@@ -37,10 +37,14 @@ export async function observeEach(sides, options, scenario) {
   return observed
 }
 
-/** A fixed sequence for `Math.random`, so that the order of the draws and the sorting show. */
+/**
+ * A fixed sequence for `Math.random`, so that the order of the draws shows. node-retry also sorts its draws, and uses them
+ * again under `forever`. Where that would show, every draw is the same.
+ */
 const withDraws = (side) => (world, options) => {
+  const { factor = 2, forever } = options ?? {}
   let draws = 0
-  Math.random = () => (++draws * 0.618) % 1
+  Math.random = () => (factor >= 2 && !forever ? (++draws * 0.618) % 1 : 0.618)
   return side(world, options)
 }
 

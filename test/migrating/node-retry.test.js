@@ -54,6 +54,23 @@ describe('fromNodeRetry', () => {
     assert.deepEqual([callsOf(ours), [...new Set(waitsOf(ours))]], [1501, [1000, 2000, 4000]])
   })
 
+  test('does not sort random waits, as node-retry does', async () => {
+    const falling = (side) => (world, options) => {
+      const draws = [0.9, 0.5, 0.1]
+      Math.random = () => draws.shift()
+      return side(world, options)
+    }
+    const both = await observeEach(
+      sides.map(falling),
+      { retries: 3, factor: 1, randomize: true },
+      { script: repeat(9) },
+    )
+    assert.deepEqual(both.map(waitsOf), [
+      [1100, 1500, 1900],
+      [1900, 1500, 1100],
+    ])
+  })
+
   test('draws new waits for each call that shares its config', async () => {
     const config = fromNodeRetry({ retries: 1, randomize: true })
     const waitsAt = async (random) =>
