@@ -66,3 +66,19 @@ test('a timeMultiple of 0 is refused', async () => {
   const [theirs, ours] = await observeBoth(whole, scenario)
   assert.deepEqual([waitsOf(theirs), /^TypeError: factor must be/.test(ours.error)], [[200, 0], true])
 })
+
+test('a numOfAttempts of -1 or 2.5 is refused', async () => {
+  for (const [numOfAttempts, calls] of [
+    [-1, 1],
+    [2.5, 3],
+  ]) {
+    const scenario = {
+      rows: pick(rows, '{ numOfAttempts }'),
+      variables: { numOfAttempts },
+      script: repeat(9),
+    }
+    const [theirs, ours] = await observeBoth(bare, scenario)
+    assert.deepEqual([startsOf(theirs).length, startsOf(ours).length], [calls, 0])
+    assert.match(ours.error, /^TypeError: retriesMax must be/)
+  }
+})

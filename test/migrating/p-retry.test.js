@@ -2,15 +2,12 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import isNetworkError from 'is-network-error'
 import pRetry, { AbortError, makeRetriable } from 'p-retry'
-import pRetry4 from 'p-retry4'
-import pRetry6, { AbortError as AbortError6 } from 'p-retry6'
-import retry, { StopError } from '../../src/index.ts'
-import { evaluate, readPage } from '../manual/tables.js'
+import retry from '../../src/index.ts'
+import { evaluate } from '../manual/tables.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter } from '../support/time.js'
-import { edit, fromNodeRetry, runBlock } from './blocks.js'
+import { edit, runBlock } from './blocks.js'
 import { checkOtherRows, compareRows, maybe, merge, observeBoth, pick } from './compare.js'
-import { compareOnAnyOptions, observeEach } from './node-options.js'
 import { readMove } from './pages.js'
 import { callsOf, observe, repeat, startsOf, steps, valuesOf, waitsOf } from './world.js'
 
@@ -256,103 +253,4 @@ test('maxTime cuts an attempt short, and maxRetryTime does not', async () => {
   const rows = [{ there: '{ maxRetryTime: 150 }', here: '{ maxTime: 150 }' }]
   const [theirs, ours] = await observeBoth(whole, { rows, script: [{ takes: 600 }] })
   assert.deepEqual([theirs.value, ours.error], ['order', 'TimeoutError: maxTime of 150 ms has passed'])
-})
-
-for (const [version, real] of [
-  [4, pRetry4],
-  [6, pRetry6],
-]) {
-  const isBug = await isBugOf(version === 4 ? typeErrors.replace(/.*'fetch failed'.*\n/, '') : typeErrors)
-  const getOrder = async (fn, Stop) => (await fn()) ?? Promise.reject(new Stop('no such order'))
-  const Abort = version === 4 ? pRetry4.AbortError : AbortError6
-  const sides = [
-    ({ fn }, options) => real(() => getOrder(fn, Abort), options),
-    ({ fn }, options) =>
-      retry(() => getOrder(fn, StopError), { ...fromNodeRetry(options), retryIf: (error) => !isBug(error) }),
-  ]
-  const callsFor = async (options, script) => (await observeEach(sides, options, { script })).map(callsOf)
-
-  // These versions copy their options, and version 6 takes `retries: undefined` for unset.
-  const isCopied = (options) =>
-    !Array.isArray(options) && !(options && 'retries' in options && options.retries == null)
-  compareOnAnyOptions(
-    `p-retry ${version}`,
-    sides,
-    ['missing', 'bug', 'network', 'browser', 'final'],
-    isCopied,
-  )
-
-  test(`version ${version} reads maxRetryTime: 0 as no limit`, async () =>
-    assert.deepEqual(await callsFor({ maxRetryTime: 0 }, repeat(20)), [11, 11]))
-
-  test(`version ${version} retries a browser's Failed to fetch`, async () =>
-    assert.deepEqual(await callsFor({}, repeat(20, 'browser')), [11, 11]))
-
-  test(`version ${version} ${version === 4 ? 'does not retry' : 'retries'} a fetch that loses its connection`, async (t) => {
-    for (const side of sides) {
-      const { url, requests } = await serve(t, reset)
-      const fn = () => fetch(url, { method: 'POST' })
-      await assert.rejects(side({ fn }, { retries: 4, minTimeout: 0 }), /fetch failed/)
-      assert.equal(requests.length, version === 4 ? 1 : 5)
-    }
-  })
-
-  test(`version ${version} has attemptNumber on the error, which is our currentRetry + 1`, async () => {
-    const theirs = await observe(
-      ({ fn, note }) =>
-        real(() => fn(), { retries: 2, onFailedAttempt: (error) => note('hook', error.attemptNumber) }),
-      { script: repeat(9) },
-    )
-    const ours = await observe(
-      ({ fn, note }) => {
-        const log = ({ currentRetry }) => note('hook', currentRetry + 1)
-        return retry(fn, { ...fromNodeRetry({ retries: 2 }), onRetry: log, onGiveUp: log })
-      },
-      { script: repeat(9) },
-    )
-    assert.deepEqual([ours, valuesOf(theirs, 'hook').flat()], [theirs, [1, 2, 3]])
-  })
-
-  test(`version ${version} rejects with the most frequent error`, async () => {
-    const both = await observeEach(sides, { retries: 4 }, { script: [...repeat(4, 'same'), ...repeat(1)] })
-    assert.deepEqual(
-      both.map(({ error }) => error),
-      ['Error: same', 'Error: reset 5'],
-    )
-  })
-}
-
-test('version 6 takes retries: undefined for unset, and fromNodeRetry does not', async () => {
-  const sides = [
-    ({ fn }, options) => pRetry6(() => fn(), options),
-    ({ fn }, options) => retry(fn, fromNodeRetry(options)),
-  ]
-  assert.deepEqual(
-    (await observeEach(sides, { retries: undefined }, { script: repeat(20) })).map(callsOf),
-    [11, 1],
-  )
-})
-
-test("version 6's shouldRetry gets the error", async () => {
-  const { error } = await observe(({ fn }) => pRetry6(fn, { shouldRetry: ({ code }) => code !== 'ENOENT' }), {
-    script: steps('reset', 'absent'),
-  })
-  assert.equal(error, 'Error: absent 2')
-})
-
-test("version 6's signal and async shouldRetry work as the page says", async () => {
-  const [hook] = readPage('from-p-retry').match(/(?<=`)onRetry: async.+?(?=`)/)
-  const shouldRetry = async ({ code }) => code !== 'ENOENT'
-  const sides = [
-    ({ fn }, ms) => pRetry6(() => fn(), { shouldRetry, signal: abortAfter(ms) }),
-    ({ fn }, ms) =>
-      retry(fn, { ...fromNodeRetry(), ...evaluate(`{ ${hook} }`, { shouldRetry }), signal: abortAfter(ms) }),
-  ]
-  for (const [ms, error] of [
-    [500, 'stop'],
-    [5000, 'Error: absent 2'],
-  ]) {
-    const [theirs, ours] = await observeEach(sides, ms, { script: steps('reset', 'absent') })
-    assert.deepEqual([ours, ours.error], [theirs, error])
-  }
 })

@@ -18,6 +18,13 @@ const readersOwn = `
   type Context = { error: Error; attemptNumber: number; retriesLeft: number }
   declare function onFailedAttempt(context: Context): void
   declare const maxRetryTime: number
+  type Failed = Error & { attemptNumber: number; retriesLeft: number }
+  declare const options: {
+    retries?: number
+    signal?: AbortSignal
+    shouldRetry?: (error: Failed) => boolean | Promise<boolean>
+    onFailedAttempt?: (error: Failed) => void | Promise<void>
+  }
   declare const api: {
     findOrder(id: number): Promise<Order | undefined>
     readOrder(id: number, done: (error: Error | null, found: Order) => void): void
