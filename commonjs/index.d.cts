@@ -3,7 +3,10 @@ import type * as root from '../dist/index.cjs'
 declare const retry: root.Retry & {
   retry: root.Retry
   default: root.Retry
-  StopError: new (...given: ConstructorParameters<typeof root.StopError>) => retry.StopError
+  StopError: {
+    new (message: string, options: unknown): retry.StopError
+    new (error?: unknown): retry.StopError
+  }
 }
 
 // `export =` allows no other export, so the types hang on a namespace of the same name.

@@ -24,13 +24,17 @@ export class StopError extends Error {
   /** So that an error which has this one as its `cause` is not taken for a transient one. */
   readonly retryable = false
 
-  /** @param given - What the call is to reject with. A string and a `{ cause }` make a plain Error. */
-  constructor(...given: [error?: unknown] | [message: string, options?: { cause?: unknown } | undefined]) {
+  /** The call rejects with `new Error(message, options)`, so `options` can be `{ cause }`. */
+  // A narrower type for `options` would stop a subclass with another second parameter from being a `typeof StopError`.
+  constructor(message: string, options: unknown)
+  /** @param error - What the call is to reject with. A string becomes the message of a plain Error. */
+  constructor(error?: unknown)
+  constructor(...given: unknown[]) {
     const ours = 'the retries were stopped'
     // An `undefined` that was passed is a thrown value like any other.
     const error = given.length ? given[0] : ours
     const isMessage = typeof error === 'string'
-    super(isMessage ? error : ours, { cause: isMessage ? new Error(error, given[1]) : error })
+    super(isMessage ? error : ours, { cause: isMessage ? new Error(error, given[1] as ErrorOptions) : error })
     Object.defineProperty(this, STOP, { value: true })
   }
 }

@@ -244,3 +244,21 @@ retry(poll, { maxRetryAfter: '5s' })
 export const stops = [new StopError(), new StopError(404), new StopError('no such order', { cause: 404 })]
 // @ts-expect-error only a message takes a cause, since a wrapped value is never changed
 new StopError(new Error('no such order'), { cause: 404 })
+
+// The class fits wherever one with a single optional parameter would
+class CodedStop extends StopError {
+  constructor(
+    error?: unknown,
+    public code = 1,
+  ) {
+    super(error)
+  }
+}
+export const stopClasses: [
+  new (...args: unknown[]) => Error,
+  new (...args: never[]) => Error,
+  new (message?: string, options?: { cause?: unknown }) => Error,
+  new (message: string, status: number) => Error,
+  typeof StopError,
+] = [StopError, StopError, StopError, StopError, CodedStop]
+exactly<[error?: unknown]>()([] as ConstructorParameters<typeof StopError>)
