@@ -59,15 +59,40 @@ test('the example outlasts a refused and a silent handshake, and a shutdown ends
   const logged = []
   const call = runExample(url, shutdown, {
     CONNECT_MS: 1000,
-    warn: (_name, error) => logged.push(error.message),
+    warn: (_name, text) => logged.push(text),
   })
   await eventually(() => requests.length === 3)
   shutdown.abort()
   assert.deepEqual(
     [await call, logged],
-    [undefined, ['Unexpected server response: 503', 'connect has taken too long']],
+    [undefined, ['Error: Unexpected server response: 503', 'Error: connect has taken too long']],
   )
   await eventually(() => requests.every(({ socket }) => socket.destroyed))
+})
+
+test('the example still sends what is queued at a shutdown', async (t) => {
+  const shutdown = watchedController(t)
+  let received = 0
+  const { url, open } = await serveWebSockets(t, (socket) =>
+    socket.on('message', () => received++).send('begin'),
+  )
+  class Answering extends WebSocket {
+    constructor(url) {
+      super(url).on('message', () => {
+        for (let n = 0; n < 200; n++) this.send(Buffer.alloc(100_000))
+        setImmediate(() => shutdown.abort())
+      })
+    }
+  }
+  await runRecipe('new WebSocket', {
+    stayConnected: paste('stayConnected'),
+    WebSocket: Answering,
+    url,
+    handle() {},
+    shutdown,
+  })
+  await eventually(() => open.size === 0)
+  assert.equal(received, 200)
 })
 
 test('a WebSocket whose closed is rejected is closed, even if connect ignores its signal', async (t) => {

@@ -25,7 +25,9 @@ describe('stayConnected', () => {
     withWholeWaits(t)
     const starts = []
     const [closes, aborts, logged] = [[], [], []]
-    const stayConnected = paste('stayConnected', {}, (_name, error) => logged.push(error?.message ?? error))
+    const stayConnected = paste('stayConnected', {}, (_name, text) =>
+      logged.push(text.replace('Error: ', '')),
+    )
     function connect(signal) {
       signal.addEventListener('abort', () => aborts.push(performance.now()))
       const step = script[Math.min(starts.push(performance.now()), script.length) - 1]
@@ -201,9 +203,9 @@ describe('retryUntilShutdown', () => {
 
   test('logs each failure', async () => {
     const logged = []
-    const logging = paste('retryUntilShutdown', {}, (_name, error) => logged.push(error.message))
+    const logging = paste('retryUntilShutdown', {}, (_name, text) => logged.push(text))
     await onFakeTime(() => logging(flaky(2), new AbortController().signal))
-    assert.deepEqual(logged, ['failure 1', 'failure 2'])
+    assert.deepEqual(logged, ['Error: failure 1', 'Error: failure 2'])
   })
 
   test('in its example, takes no 503 for a success, obeys Retry-After, and stops at a 400', async (t) => {
