@@ -1,14 +1,18 @@
 // The manual's recipes for HTTP APIs, on each client that it names.
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
+import { format } from 'node:util'
 import axios from 'axios'
 import got from 'got'
 import ky from 'ky'
 import { Octokit } from 'octokit'
 import OpenAI from 'openai'
+import undici from 'undici'
+import undici6 from 'undici6'
+import { isTransient, retryTransient } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
 import { eventually, gaps, settle, times, watchedController } from '../manual/trouble.js'
-import { json, reset, serve } from '../support/real.js'
+import { answer, json, reset, serve } from '../support/real.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const octokit = new Octokit({ retry: { enabled: false }, throttle: { enabled: false }, log: quiet })
@@ -97,6 +101,17 @@ describe('shareRateLimit', { concurrency: 7 }, () => {
 
 for (const [name, send] of Object.entries(throwing)) {
   describe(`by ${name}`, { concurrency: true }, () => {
+    test('retryUntilShutdown logs no credentials', async (t) => {
+      const { url } = await serve(t, json(503, {}), json(200, 'ok'))
+      const logged = []
+      const get = () => send(url, { headers: { authorization: 'Bearer secret' } })
+      await paste('retryUntilShutdown', {}, (...values) => logged.push(format(...values)))(
+        get,
+        new AbortController().signal,
+      )
+      assert.deepEqual([logged.length, /secret/.test(logged)], [1, false])
+    })
+
     test('retryUntilShutdown waits as long as Retry-After says, and logs each failure', async (t) => {
       const shutdown = watchedController(t)
       const { url, requests } = await serve(
@@ -155,3 +170,36 @@ test("waitForJob follows a batch of openai's, whose field is called status", asy
   assert.equal((await wait()).state, 'completed')
   await assert.rejects(wait, /state is expired/)
 })
+
+/** As docs/transient.md says to throw a result of undici's. */
+const dumping = (fn) =>
+  retryTransient(async () => {
+    const result = await fn()
+    if (isTransient(result)) throw await result.body.dump().then(() => result)
+    return result
+  })
+
+for (const [version, { Agent, request }] of [
+  [6, undici6],
+  [7, undici],
+]) {
+  for (const [name, status, call] of [
+    ['withToken', 401, paste('withToken')('old', async () => 'new')],
+    ['shareRateLimit', 429, paste('shareRateLimit')()],
+    ['the advice on returned failures', 503, dumping],
+  ]) {
+    test(`${name} frees the one connection of undici ${version} after a long or a cut body`, async (t) => {
+      const dispatcher = new Agent({ connections: 1 })
+      t.after(() => dispatcher.destroy())
+      const cut = (_request, response) =>
+        response
+          .writeHead(status, { 'Content-Length': 100 })
+          .write('start', () => setTimeout(() => response.destroy(), 100))
+      for (const refusal of [answer(status, Buffer.alloc(500_000)), cut]) {
+        const { url } = await serve(t, refusal, answer(200, 'ok'))
+        const { body } = await call(() => request(url, { dispatcher }))
+        assert.equal(await body.text(), 'ok')
+      }
+    })
+  }
+}

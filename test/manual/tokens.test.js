@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import nodeFetch from 'node-fetch'
 import { retryFetch } from '../../src/fetch.ts'
+import { StopError } from '../../src/index.ts'
 import { answer, closed, endless, serve } from '../support/real.js'
 import { abortAfter, hang, onFakeTime, sleep } from '../support/time.js'
 import { paste } from './examples/run.js'
@@ -81,6 +82,12 @@ describe('withToken', () => {
     const fn = t.mock.fn(() => Promise.reject(httpError(503)))
     await assert.rejects(call(fn), { status: 503 })
     assert.deepEqual([fn.mock.callCount(), await call(async () => ({ status: 401 }))], [1, { status: 401 }])
+  })
+
+  test('ends at a StopError, even one that wraps a 401', async (t) => {
+    const fn = t.mock.fn(() => Promise.reject(new StopError(httpError(401))))
+    await assert.rejects(withToken('a', async () => 'b')(fn), { status: 401 })
+    assert.equal(fn.mock.callCount(), 1)
   })
 
   test('shares a refresh that fails, also with a late 401, and lets a later call start another', async (t) => {
