@@ -9,7 +9,7 @@ import { answer, closed, endless, reset, serve, silence, temporaryFolder } from 
 import { paste } from './examples/run.js'
 import { eventually, openFilesIn, settle, times, watchedController } from './trouble.js'
 
-const download = paste('download')
+const download = paste('download', { RESUME_MS: 1 })
 const [first, second] = times(2, () => randomBytes(100_000))
 const STRONG = { ETag: '"first"' }
 const OLD_DATE = { 'Last-Modified': 'Sun, 06 Nov 1994 08:49:37 GMT' }
@@ -56,11 +56,14 @@ const serveFile =
     else response.destroy()
   }
 
-/** Sends `first` up to `end`, with neither a length nor chunks, and closes the connection. */
-const untilClose = (end) => (request) =>
-  request.socket.end(
-    Buffer.concat([Buffer.from(`HTTP/1.1 200 OK\r\nETag: ${STRONG.ETag}\r\n\r\n`), first.subarray(0, end)]),
-  )
+/** Sends `first` from `start` to `end`, with neither a length nor chunks, and closes the connection. */
+const untilClose =
+  (end, start = 0) =>
+  (request) => {
+    const status = start ? `206 Partial\r\nContent-Range: bytes ${start}-99999/100000` : '200 OK'
+    request.socket.write(`HTTP/1.1 ${status}\r\nETag: ${STRONG.ETag}\r\n\r\n`)
+    request.socket.end(first.subarray(start, end))
+  }
 
 describe('download', () => {
   const cutAt = 40_000
@@ -76,7 +79,11 @@ describe('download', () => {
       'first',
       [0, cutAt, cutAt, cutAt],
     ],
-    'starts over after a range that stops short': [[{ cutAt }, { end: 70_000 }, {}], 'first', [0, cutAt, 0]],
+    'asks for the rest after a range that stops short': [
+      [{ cutAt }, { end: 70_000 }, {}],
+      'first',
+      [0, cutAt, 70_000],
+    ],
     'resumes any number of times while it gets further': [
       [...times(19, (n) => ({ cutAt: 5000 * (n + 1) })), {}],
       'first',
@@ -128,6 +135,11 @@ describe('download', () => {
       'first',
       [0],
     ],
+    'resumes a range without a length whose connection closes early': [
+      [{ cutAt }, untilClose(50_000, cutAt), {}],
+      'first',
+      [0, cutAt, 50_000],
+    ],
     'starts over without a validator': [withHeaders({}), 'first', [0, 0]],
     'starts over for a weak ETag, even beside a date': [
       withHeaders({ ETag: 'W/"a"', ...OLD_DATE }),
@@ -164,6 +176,12 @@ describe('download', () => {
   test('saves a cut that fetch cannot see, as its limits say', async (t) => {
     const { error, holds } = await play(t, [(request) => request.socket.end('HTTP/1.1 200 OK\r\n\r\nstart')])
     assert.deepEqual([error, holds], [undefined, 'start'])
+  })
+
+  test('waits before it resumes, and ends that wait at an abort', async (t) => {
+    const patient = paste('download', { RESUME_MS: 1e6 })
+    const { error, offsets } = await play(t, [{ cutAt }, {}], { signal: AbortSignal.timeout(1000) }, patient)
+    assert.deepEqual([error.name, offsets], ['TimeoutError', [0]])
   })
 
   test('sends its headers with every request', async (t) => {
