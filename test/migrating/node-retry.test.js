@@ -48,11 +48,13 @@ describe('fromNodeRetry', () => {
       assert.throws(() => start({ maxTimeout: 500 }), /minTimeout/)
   })
 
-  test('goes on for ever under retries: Infinity', async () => {
-    const options = { retries: Infinity, maxTimeout: 4000 }
-    const ours = await observe((world) => sides[1](world, options), { script: repeat(1500) })
-    assert.deepEqual([callsOf(ours), [...new Set(waitsOf(ours))]], [1501, [1000, 2000, 4000]])
-  })
+  for (const retries of [Infinity, Number.MAX_SAFE_INTEGER]) {
+    test(`goes on for ever under retries: ${retries}`, async () => {
+      const options = { retries, maxTimeout: 4000 }
+      const ours = await observe((world) => sides[1](world, options), { script: repeat(1500) })
+      assert.deepEqual([callsOf(ours), [...new Set(waitsOf(ours))]], [1501, [1000, 2000, 4000]])
+    })
+  }
 
   test('does not sort random waits, as node-retry does', async () => {
     const falling = (side) => (world, options) => {

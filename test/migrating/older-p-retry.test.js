@@ -82,6 +82,9 @@ for (const version of [4, 6]) {
       assert.deepEqual(await callsFor(options, repeat(20)), [1, 2])
     })
 
+    test(`makes ${version === 4 ? 'one call' : '11 calls'} for retries: undefined`, async () =>
+      assert.deepEqual(await callsFor({ retries: undefined }, repeat(20)), [version === 4 ? 1 : 11, 11]))
+
     test('reads maxRetryTime: 0 as no limit', async () =>
       assert.deepEqual(await callsFor({ maxRetryTime: 0 }, repeat(20)), [11, 11]))
 
