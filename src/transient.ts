@@ -51,6 +51,8 @@ export function retryAfterMs(error: unknown): number | undefined {
  *
  * @example
  * ```ts
+ * import { statusOf } from 'steady-retry/transient'
+ *
  * console.log(statusOf(new Error('failed', { cause: { response: { statusCode: 401 } } }))) // → 401
  * ```
  */

@@ -224,6 +224,14 @@ test('inTransaction', async (t) => {
     },
   )
 
+  await scenario('keeps a read-only connection only until maxLifetimeSeconds', async (_t, newPool) => {
+    const pool = newPool({ maxLifetimeSeconds: 2 })
+    await pool.query('set default_transaction_read_only = on')
+    await assert.rejects(inTransaction(pool, increment), { code: '25006' })
+    await eventually(() => pool.totalCount === 0)
+    assert.equal(await inTransaction(pool, increment), 1)
+  })
+
   const conflict = (client) => client.query("do $$ begin raise using errcode = '40001'; end $$")
 
   await scenario('gives up after 20 conflicts', async (t, newPool) => {
