@@ -4,7 +4,8 @@ declare const retry: root.Retry & {
   retry: root.Retry
   default: root.Retry
   StopError: {
-    new (message: string, options: unknown): retry.StopError
+    // biome-ignore lint/suspicious/noExplicitAny: a subclass with another second parameter must still fit this type
+    new (message: string, options: any): retry.StopError
     new (error?: unknown): retry.StopError
   }
 }

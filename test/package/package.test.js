@@ -99,6 +99,9 @@ test('the packed package', async (t) => {
           name,
           `${line}
         export const stop = new StopError(404)
+        class Coded extends StopError { constructor(error?: unknown, public code = 1) { super(error) } }
+        export const classes: (typeof StopError)[] = [Coded]
+        export const caused = new StopError('no such order', { cause: 404 })
         export const causeOf = (error: unknown) => error instanceof StopError && error.cause
         export const call = (thrown: unknown) => retry(() => Promise.reject(thrown), { retryIf: () => true })`,
         )
