@@ -65,7 +65,7 @@ test('the example outlasts a refused and a silent handshake, and a shutdown ends
   shutdown.abort()
   assert.deepEqual(
     [await call, logged],
-    [undefined, ['Error: Unexpected server response: 503', 'Error: connect has taken too long']],
+    [undefined, ['Unexpected server response: 503', 'connect has taken too long']],
   )
   await eventually(() => requests.every(({ socket }) => socket.destroyed))
 })

@@ -12,7 +12,7 @@ import undici6 from 'undici6'
 import { isTransient, retryTransient } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
 import { eventually, gaps, settle, times, watchedController } from '../manual/trouble.js'
-import { answer, json, reset, serve } from '../support/real.js'
+import { answer, endless, json, reset, serve } from '../support/real.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const octokit = new Octokit({ retry: { enabled: false }, throttle: { enabled: false }, log: quiet })
@@ -47,7 +47,9 @@ describe('withToken', () => {
   for (const [name, send, read] of everyWay) {
     test(`shares one refresh among 30 calls of ${name}`, async (t) => {
       const { url, requests } = await serve(t, (request, response) =>
-        json(request.headers.authorization === 'new' ? 200 : 401, 'ok')(request, response),
+        (request.headers.authorization === 'new'
+          ? json(200, 'ok')
+          : json(401, { cancel: 1, on: 2, destroy: 3 }))(request, response),
       )
       const refresh = t.mock.fn(async () => 'new')
       const call = paste('withToken')('old', refresh)
@@ -188,14 +190,18 @@ for (const [version, { Agent, request }] of [
     ['shareRateLimit', 429, paste('shareRateLimit')()],
     ['the advice on returned failures', 503, dumping],
   ]) {
-    test(`${name} frees the one connection of undici ${version} after a long or a cut body`, async (t) => {
+    test(`${name} frees the one connection of undici ${version} after a long, a cut or an endless body`, async (t) => {
       const dispatcher = new Agent({ connections: 1 })
       t.after(() => dispatcher.destroy())
       const cut = (_request, response) =>
         response
           .writeHead(status, { 'Content-Length': 100 })
           .write('start', () => setTimeout(() => response.destroy(), 100))
-      for (const refusal of [answer(status, Buffer.alloc(500_000)), cut]) {
+      for (const refusal of [
+        answer(status, Buffer.alloc(500_000)),
+        cut,
+        ...(call === dumping ? [] : [endless(status)]),
+      ]) {
         const { url } = await serve(t, refusal, answer(200, 'ok'))
         const { body } = await call(() => request(url, { dispatcher }))
         assert.equal(await body.text(), 'ok')

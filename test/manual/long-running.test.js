@@ -25,9 +25,7 @@ describe('stayConnected', () => {
     withWholeWaits(t)
     const starts = []
     const [closes, aborts, logged] = [[], [], []]
-    const stayConnected = paste('stayConnected', {}, (_name, text) =>
-      logged.push(text.replace('Error: ', '')),
-    )
+    const stayConnected = paste('stayConnected', {}, (_name, text) => logged.push(text))
     function connect(signal) {
       signal.addEventListener('abort', () => aborts.push(performance.now()))
       const step = script[Math.min(starts.push(performance.now()), script.length) - 1]
@@ -205,7 +203,21 @@ describe('retryUntilShutdown', () => {
     const logged = []
     const logging = paste('retryUntilShutdown', {}, (_name, text) => logged.push(text))
     await onFakeTime(() => logging(flaky(2), new AbortController().signal))
-    assert.deepEqual(logged, ['Error: failure 1', 'Error: failure 2'])
+    assert.deepEqual(logged, ['failure 1', 'failure 2'])
+  })
+
+  test("logs the code of fetch's cause, and outlives any thrown value", async () => {
+    const url = `http://127.0.0.1:${await freePort()}/`
+    const bare = Object.create(null)
+    const steps = [() => fetch(url), () => Promise.reject(bare), () => Promise.reject(null), () => 'ok']
+    const logged = []
+    const logging = paste('retryUntilShutdown', {}, (_name, ...values) => logged.push(values))
+    assert.equal(await logging(() => steps.shift()(), new AbortController().signal), 'ok')
+    assert.deepEqual(logged, [
+      ['fetch failed', 'ECONNREFUSED'],
+      [bare, ''],
+      [null, ''],
+    ])
   })
 
   test('in its example, takes no 503 for a success, obeys Retry-After, and stops at a 400', async (t) => {

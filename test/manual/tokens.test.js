@@ -84,6 +84,12 @@ describe('withToken', () => {
     assert.deepEqual([fn.mock.callCount(), await call(async () => ({ status: 401 }))], [1, { status: 401 }])
   })
 
+  test("closes the body of node-fetch's 401", async (t) => {
+    const { url, requests } = await serve(t, endless(401), answer(200, 'ok'))
+    assert.equal(await (await withToken('a', async () => 'b')(() => nodeFetch(url))).text(), 'ok')
+    await closed(requests[0])
+  })
+
   test('ends at a StopError, even one that wraps a 401', async (t) => {
     const fn = t.mock.fn(() => Promise.reject(new StopError(httpError(401))))
     await assert.rejects(withToken('a', async () => 'b')(fn), { status: 401 })
