@@ -209,3 +209,19 @@ for (const [version, { Agent, request }] of [
     })
   }
 }
+
+for (const [name, send] of Object.entries(returning)) {
+  test(`retryUntilShutdown logs only the status of a thrown response of ${name}`, async (t) => {
+    const { url } = await serve(t, json(503, {}), json(200, 'ok'))
+    const logged = []
+    async function get() {
+      const result = await send(url, { headers: { authorization: 'Bearer secret' } })
+      if (isTransient(result)) throw result
+    }
+    await paste('retryUntilShutdown', {}, (...values) => logged.push(format(...values)))(
+      get,
+      new AbortController().signal,
+    )
+    assert.match(logged.join(), /^retrying: \[object \w+\] 503$/)
+  })
+}

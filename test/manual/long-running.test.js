@@ -209,14 +209,14 @@ describe('retryUntilShutdown', () => {
   test("logs the code of fetch's cause, and outlives any thrown value", async () => {
     const url = `http://127.0.0.1:${await freePort()}/`
     const bare = Object.create(null)
-    const steps = [() => fetch(url), () => Promise.reject(bare), () => Promise.reject(null), () => 'ok']
+    const steps = [() => fetch(url), () => Promise.reject(bare), () => Promise.reject('down'), () => 'ok']
     const logged = []
     const logging = paste('retryUntilShutdown', {}, (_name, ...values) => logged.push(values))
     assert.equal(await logging(() => steps.shift()(), new AbortController().signal), 'ok')
     assert.deepEqual(logged, [
       ['fetch failed', 'ECONNREFUSED'],
-      [bare, ''],
-      [null, ''],
+      [undefined, undefined],
+      ['down', undefined],
     ])
   })
 

@@ -91,9 +91,13 @@ describe('withToken', () => {
   })
 
   test('ends at a StopError, even one that wraps a 401', async (t) => {
-    const fn = t.mock.fn(() => Promise.reject(new StopError(httpError(401))))
-    await assert.rejects(withToken('a', async () => 'b')(fn), { status: 401 })
-    assert.equal(fn.mock.callCount(), 1)
+    const renamed = Object.assign(new StopError(httpError(401)), { name: 'Fatal' })
+    const ofAnotherCopy = Object.setPrototypeOf(new StopError(httpError(401)), Error.prototype)
+    for (const stop of [renamed, ofAnotherCopy]) {
+      const fn = t.mock.fn(() => Promise.reject(stop))
+      await assert.rejects(withToken('a', async () => 'b')(fn), { status: 401 })
+      assert.equal(fn.mock.callCount(), 1)
+    }
   })
 
   test('shares a refresh that fails, also with a late 401, and lets a later call start another', async (t) => {
