@@ -17,10 +17,10 @@ async function serveWebSockets(t, onConnection) {
   return { url: `ws://127.0.0.1:${server.address().port}`, open: server.clients }
 }
 
-const runExample = (url, shutdown, { handle = () => {}, warn, ...constants } = {}) =>
+const runExample = (url, shutdown, { Client = WebSocket, handle = () => {}, warn, ...constants } = {}) =>
   runRecipe('new WebSocket', {
     stayConnected: paste('stayConnected', constants, warn),
-    WebSocket,
+    WebSocket: Client,
     url,
     handle,
     shutdown,
@@ -84,13 +84,7 @@ test('the example still sends what is queued at a shutdown', async (t) => {
       })
     }
   }
-  await runRecipe('new WebSocket', {
-    stayConnected: paste('stayConnected'),
-    WebSocket: Answering,
-    url,
-    handle() {},
-    shutdown,
-  })
+  await runExample(url, shutdown, { Client: Answering })
   await eventually(() => open.size === 0)
   assert.equal(received, 200)
 })

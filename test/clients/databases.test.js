@@ -13,7 +13,7 @@ import { retrySync } from '../../src/sync.ts'
 import { isTransient } from '../../src/transient.ts'
 import { selfSigned, serveOn, temporaryFolder } from '../support/real.js'
 import { patient, WRITES, writeThroughCrash } from './crash.js'
-import { record } from './record.js'
+import { errorOf, record } from './record.js'
 import { startPostgres, startRedis } from './servers.js'
 
 // Loading is slowed, and answers clients meanwhile, so that some writes meet LOADING.
@@ -92,7 +92,6 @@ test('pg', async (t) => {
   await t.test(
     "the client's timeouts, a terminated session and too many connections are transient",
     async (t) => {
-      const errorOf = (promise) => promise.then(assert.fail, (error) => error)
       const full = newPool(t, { max: 1, connectionTimeoutMillis: 1000 })
       const held = (await full.connect()).on('error', ignore)
       await held.query('create role limited login connection limit 0')

@@ -89,3 +89,11 @@ export const httpClients = {
     return body
   },
 }
+
+/** Each gives its response, whatever the status. */
+export const returningClients = {
+  got: (url, options) =>
+    got(url, { ...options, retry: { limit: 0 }, throwHttpErrors: false, responseType: 'json' }),
+  ky: (url, options) => ky(url, { ...options, retry: 0, throwHttpErrors: false }),
+  axios: (url, options) => axios(url, { ...options, proxy: false, validateStatus: null }),
+}

@@ -13,6 +13,7 @@ import { isTransient, retryTransient } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
 import { eventually, gaps, settle, times, watchedController } from '../manual/trouble.js'
 import { answer, endless, json, reset, serve } from '../support/real.js'
+import { returningClients } from './http-clients.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const octokit = new Octokit({ retry: { enabled: false }, throttle: { enabled: false }, log: quiet })
@@ -26,17 +27,9 @@ const throwing = {
     (await octokit.request(url, { headers, request: { signal } })).data,
 }
 
-/** Each gives its response, whatever the status. */
-const returning = {
-  got: (url, options) =>
-    got(url, { ...options, retry: { limit: 0 }, throwHttpErrors: false, responseType: 'json' }),
-  ky: (url, options) => ky(url, { ...options, retry: 0, throwHttpErrors: false }),
-  axios: (url, options) => axios(url, { ...options, proxy: false, validateStatus: null }),
-}
-
 const everyWay = [
   ...Object.entries(throwing).map(([name, send]) => [`${name}, which throws`, send, (data) => data]),
-  ...Object.entries(returning).map(([name, send]) => [
+  ...Object.entries(returningClients).map(([name, send]) => [
     `${name}, which returns`,
     send,
     (reply) => reply.json?.() ?? reply.data ?? reply.body,
@@ -210,7 +203,7 @@ for (const [version, { Agent, request }] of [
   }
 }
 
-for (const [name, send] of Object.entries(returning)) {
+for (const [name, send] of Object.entries(returningClients)) {
   test(`retryUntilShutdown logs only the status of a thrown response of ${name}`, async (t) => {
     const { url } = await serve(t, json(503, {}), json(200, 'ok'))
     const logged = []

@@ -4,11 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { isTransient } from '../../src/transient.ts'
 import { WRITES, writeThroughCrash } from './crash.js'
-import { record } from './record.js'
+import { errorOf, record } from './record.js'
 import { query, startPgBouncer, startPostgres } from './servers.js'
 import { sqlClients } from './sql-clients.js'
-
-const errorOf = (promise) => promise.then(assert.fail, (error) => error)
 
 function assertJudged(error, message, expected) {
   assert.match(error.message, message)

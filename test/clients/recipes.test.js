@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import pg from 'pg'
 import { isTransient, retryTransient } from '../../src/transient.ts'
@@ -16,15 +16,32 @@ import { query, startPostgres } from './servers.js'
 
 const PAYMENTS = 'create table payments (id uuid primary key, cents int)'
 
+/** A project with the packed package, the `packages` of this folder, and each of the `examples` below `scope`. */
+async function appWith(t, packages, examples, scope) {
+  const app = temporaryFolder(t)
+  await installPackage(app)
+  for (const name of packages) {
+    const link = join(app, 'node_modules', name)
+    mkdirSync(dirname(link), { recursive: true })
+    symlinkSync(join(import.meta.dirname, 'node_modules', name), link)
+  }
+  for (const { name, fragment, uses } of examples) {
+    writeFileSync(join(app, `${name}.ts`), `${scope}\n${fragment}`)
+    for (const recipe of uses) writeFileSync(join(app, `${recipe.name}.ts`), recipe.code)
+  }
+  return app
+}
+
+function compile(app, lib) {
+  const options = { module: 'nodenext', lib, types: ['node'], skipLibCheck: true }
+  return compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts'] })
+}
+
 test("the manual's recipes for a pool compile and run on pg's", async (t) => {
   const { connection: direct } = await startPostgres(t)
   await query(direct, PAYMENTS, 'create table counters as select 1 as id, 0 as n')
   // A statement outside a transaction has been committed by the time of its reply.
   const { connection, cuts } = await cutFirstReply(t, direct, 'INSERT 0 1')
-  const app = temporaryFolder(t)
-  await installPackage(app)
-  for (const name of ['pg', '@types/pg'])
-    symlinkSync(join(import.meta.dirname, 'node_modules', name), join(app, 'node_modules', name))
 
   // The pool's one connection is in use for longer than the first attempt may take.
   const scope = `
@@ -39,16 +56,9 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
   assert.equal(examples.length, 5)
   // The insert comes first, since another example counts its row.
   examples.sort((a, b) => b.code.includes('insert into') - a.code.includes('insert into'))
-  for (const { name, fragment, uses } of examples) {
-    writeFileSync(join(app, `${name}.ts`), `${scope}\n${fragment}`)
-    for (const recipe of uses) writeFileSync(join(app, `${recipe.name}.ts`), recipe.code)
-  }
+  const app = await appWith(t, ['pg', '@types/pg'], examples, scope)
 
-  const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], skipLibCheck: true }
-  assert.equal(
-    await compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts'] }),
-    '',
-  )
+  assert.equal(await compile(app, ['es2022']), '')
   for (const { name, prints } of examples) {
     const { stdout } = await exec(process.execPath, [`${name}.js`], { cwd: app, timeout: 60_000 })
     assert.deepEqual(stdout.trim().split('\n'), prints, name)
@@ -57,11 +67,6 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
 })
 
 test("the manual's examples that import a client compile against its types", async (t) => {
-  const app = temporaryFolder(t)
-  await installPackage(app)
-  mkdirSync(join(app, 'node_modules/@anthropic-ai'))
-  for (const name of ['ws', '@types/ws', 'p-queue', 'openai', '@anthropic-ai/sdk', 'ai'])
-    symlinkSync(join(import.meta.dirname, 'node_modules', name), join(app, 'node_modules', name))
   const scope = `
     import { retryFetch } from 'steady-retry/fetch'
     declare const url: string, urls: string[], shutdown: AbortController, model: string
@@ -70,16 +75,13 @@ test("the manual's examples that import a client compile against its types", asy
     declare function handle(data: unknown): void`
   const examples = readExamples().filter(({ code }) => CLIENT_IMPORT.test(code))
   assert.equal(examples.length, 6)
-  for (const { name, fragment, uses } of examples) {
-    writeFileSync(join(app, `${name}.ts`), `${scope}\n${fragment}`)
-    for (const recipe of uses) writeFileSync(join(app, `${recipe.name}.ts`), recipe.code)
-  }
-  const options = { module: 'nodenext', types: ['node'], skipLibCheck: true, noEmit: true }
-  for (const lib of [['es2022'], ['es2022', 'dom']])
-    assert.equal(
-      await compileIn(app, join(root, 'node_modules/typescript'), { ...options, lib }, { include: ['*.ts'] }),
-      '',
-    )
+  const app = await appWith(
+    t,
+    ['ws', '@types/ws', 'p-queue', 'openai', '@anthropic-ai/sdk', 'ai'],
+    examples,
+    scope,
+  )
+  for (const lib of [['es2022'], ['es2022', 'dom']]) assert.equal(await compile(app, lib), '')
 })
 
 test('when the reply to a COMMIT is lost, only a key made outside the call keeps the row single', async (t) => {

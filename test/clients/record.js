@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict'
 import { retryTransient } from '../../src/transient.ts'
 
 /** Runs `retryTransient` with short waits. Gives its `value` or `error`, and the `retries` that `onRetry` saw. */
@@ -12,3 +13,6 @@ export async function record(fn, { onRetry, ...config } = {}) {
     (error) => ({ error, retries }),
   )
 }
+
+/** What `promise` rejects with. It fails the test if that resolves. */
+export const errorOf = (promise) => promise.then(assert.fail, (error) => error)

@@ -2,11 +2,10 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { createClient } from '@supabase/supabase-js'
-import axios from 'axios'
-import got from 'got'
 import { request } from 'undici'
 import { isTransient, statusOf } from '../../src/transient.ts'
 import { answer, json, reset, serve } from '../support/real.js'
+import { returningClients } from './http-clients.js'
 import { record } from './record.js'
 
 const clients = {
@@ -37,13 +36,7 @@ test("throwing a result that isTransient accepts misses supabase-js's network fa
   assert.deepEqual([value.status, retries], [0, []])
 })
 
-const responders = {
-  ...clients,
-  axios: (url) => axios.get(url, { validateStatus: null, proxy: false }),
-  got: (url) => got(url, { throwHttpErrors: false, retry: { limit: 0 }, responseType: 'json' }),
-}
-
-for (const [name, send] of Object.entries(responders)) {
+for (const [name, send] of Object.entries({ ...clients, ...returningClients })) {
   test(`${name}: statusOf reads a response, and not its body`, async (t) => {
     const body = { status: 404, statusCode: 404, httpStatus: 404 }
     const { url } = await serve(t, json(401, body), json(503, body), json(200, body))

@@ -1,6 +1,7 @@
 // Runs the manual's uploadFile once, with no handler for uncaught errors: `upload-child.js client url path`.
 // A message aborts it. It sends its outcome, and stays until the parent disconnects.
 import { dirname } from 'node:path'
+import { statusOf } from '../../src/transient.ts'
 import { paste } from '../manual/examples/run.js'
 import { openFilesIn, settle } from '../manual/trouble.js'
 
@@ -38,4 +39,8 @@ process.on('message', () => shutdown.abort(new Error('stop')))
 const { error } = await settle(
   paste('uploadFile', { ATTEMPTS: 3 })(path, await clients[name](), shutdown.signal),
 )
-process.send({ error: error && `${error.message}`, openFiles: openFilesIn(dirname(path)) })
+process.send({
+  error: error && `${error.message}`,
+  status: statusOf(error),
+  openFiles: openFilesIn(dirname(path)),
+})

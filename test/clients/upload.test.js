@@ -61,24 +61,27 @@ async function upload(t, client, handlersOf, content = large) {
   assert.equal(child.exitCode, null, child.exitCode && (await stderr))
   child.disconnect()
   assert.deepEqual([(await exited)[0], outcome.openFiles], [0, 0], await stderr)
-  return { error: outcome.error, stored, requests: requests.length }
+  return { error: outcome.error, status: outcome.status, stored, requests: requests.length }
 }
 
 for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
   describe(`uploadFile by ${client}`, () => {
     test('sends the whole file after a cut and an early 503', async (t) => {
       const outcome = await upload(t, client, ({ store }) => [cutMidway, refusing(503), store])
-      assert.deepEqual(outcome, { error: undefined, stored: ['whole'], requests: 3 })
+      assert.deepEqual(outcome, { error: undefined, status: undefined, stored: ['whole'], requests: 3 })
     })
 
-    for (const [name, handler, requests] of [
-      ['an early 403', refusing(403), 1],
-      ['early 503s that never end', refusing(503), 3],
+    for (const [name, handler, requests, status] of [
+      ['an early 403', refusing(403), 1, 403],
+      ['early 503s that never end', refusing(503), 3, 503],
       ['cuts that never end', cutMidway, 3],
     ]) {
       test(`rejects for ${name}`, async (t) => {
         const outcome = await upload(t, client, () => [handler])
-        assert.deepEqual([typeof outcome.error, outcome.requests], ['string', requests])
+        assert.deepEqual(
+          [typeof outcome.error, outcome.status, outcome.requests],
+          ['string', status, requests],
+        )
       })
     }
 
@@ -92,6 +95,7 @@ for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
     test('rejects at an abort', async (t) =>
       assert.deepEqual(await upload(t, client, ({ abort }) => [abort]), {
         error: 'stop',
+        status: undefined,
         stored: [],
         requests: 1,
       }))

@@ -11,6 +11,9 @@ const compiled = new Map()
 export const blocksOf = (page, language = '(?:java|type)script') =>
   [...page.matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}`, 'gms'))].map(([, code]) => code)
 
+/** What a block declares before its call, which a later block builds on. */
+export const declarationsOf = (block) => block.split('const order =')[0]
+
 /** Edits a block as the page tells its reader to. */
 export function edit(code, from, to) {
   assert.ok(code.includes(from), `the block has ${from}`)

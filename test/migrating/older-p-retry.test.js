@@ -6,12 +6,11 @@ import pRetry6, { AbortError } from 'p-retry6'
 import { readPage } from '../manual/tables.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter, sleep } from '../support/time.js'
-import { blocksOf, ourModules, runBlock } from './blocks.js'
+import { blocksOf, declarationsOf, ourModules, runBlock } from './blocks.js'
 import { compareOnAnyOptions, observeEach } from './node-options.js'
 import { callsOf, repeat, steps, valuesOf } from './world.js'
 
 const [before, after, typeErrors, ...more] = blocksOf(readPage('from-p-retry'))
-const declarationsOf = (block) => block.split('const order =')[0]
 
 /** The real `version` and the page's example, each as `(world, options) => promise`. */
 function sidesOf(version) {

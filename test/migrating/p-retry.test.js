@@ -6,7 +6,7 @@ import retry from '../../src/index.ts'
 import { evaluate } from '../manual/tables.js'
 import { reset, serve } from '../support/real.js'
 import { abortAfter } from '../support/time.js'
-import { edit, runBlock } from './blocks.js'
+import { declarationsOf, edit, runBlock } from './blocks.js'
 import { checkOtherRows, compareRows, maybe, merge, observeBoth, pick } from './compare.js'
 import { readMove } from './pages.js'
 import { callsOf, observe, repeat, startsOf, steps, valuesOf, waitsOf } from './world.js'
@@ -40,7 +40,7 @@ const traits = {
 const move = readMove('p-retry', traits)
 const { rows, options, blocks } = move
 const [typeErrors, hooks, deadline, freeFailures] = blocks.more
-const declarations = blocks.after.split('const order =')[0] + typeErrors
+const declarations = declarationsOf(blocks.after) + typeErrors
 
 /** The reader's own hooks, which are the same on both sides. */
 const hooksIn = ({ console, Fatal }) => ({

@@ -7,7 +7,7 @@ import retry from '../../src/index.ts'
 import { evaluate, readPage } from '../manual/tables.js'
 import { gaps, times } from '../manual/trouble.js'
 import { fail, onFakeTime, sleep } from '../support/time.js'
-import { blocksOf, fromNodeRetry, ourModules, promiseRetry, runBlock } from './blocks.js'
+import { blocksOf, declarationsOf, fromNodeRetry, ourModules, promiseRetry, runBlock } from './blocks.js'
 
 /** Makes `count` calls, `apart` ms apart, of an `fn` that fails six times. Gives the waits of each. */
 async function waitsOfMany(call, count, apart) {
@@ -119,7 +119,7 @@ test('every config in a block can be shared, but for the two that the page says 
       const hasCall = code.includes('const order =')
       if (hasCall && !(await canBeShared(makeConfig, (fn, config) => retry(fn, { ...config, isCb: false }))))
         stateful.push(/^(const deadline|let retriesLeft)/m.exec(code)?.[0] ?? code)
-      if (!declared || !hasCall) declared += code.split('const order =')[0]
+      if (!declared || !hasCall) declared += declarationsOf(code)
     }
   }
   assert.deepEqual(stateful, ['const deadline', 'let retriesLeft'])

@@ -9,7 +9,7 @@ import { readPage, rowsOf } from '../manual/tables.js'
 import { compileIn } from '../package/check-types.js'
 import { installPackage } from '../package/install.js'
 import { exec, root, temporaryFolder } from '../support/real.js'
-import { blocksOf } from './blocks.js'
+import { blocksOf, declarationsOf } from './blocks.js'
 
 const readersOwn = `
   type Order = { id: number }
@@ -51,7 +51,7 @@ test('each "after" block and each object under "here" compiles', async (t) => {
     for (const [index, code] of blocksOf(page, 'typescript').entries()) {
       const hasOrder = code.includes('const order =')
       write(`${name}-${index}`, declared, code, hasOrder ? 'if (order) order.id.toFixed()' : '', readersOwn)
-      if (index === 0 || !hasOrder) declared += code.split('const order =')[0]
+      if (index === 0 || !hasOrder) declared += declarationsOf(code)
     }
     const rows = page.includes('| there |') ? rowsOf(page) : []
     const calls = rows.flatMap(({ here }) => (here.startsWith('{') ? `retry(() => 1, ${here})` : []))
@@ -70,7 +70,7 @@ test("p-retry's page needs no package but this one, and runs under require", asy
   await installPackage(app)
   const [common, typeErrors, hooks] = blocksOf(readPage('from-p-retry'), 'typescript')
   const [, required] = /\/\/ or: (.+)/.exec(common)
-  const getOrder = common.replace(/^import .+/, required).split('const order =')[0]
+  const getOrder = declarationsOf(common.replace(/^import .+/, required))
   const program = `${getOrder}${typeErrors}
     const [api, onFailedAttempt, shouldRetry] = [{ findOrder() {} }, () => {}, () => true]
     async function main() { ${hooks} }
