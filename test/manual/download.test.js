@@ -184,14 +184,18 @@ describe('download', () => {
     assert.deepEqual([error.name, offsets], ['TimeoutError', [0]])
   })
 
-  test('sends its headers with every request', async (t) => {
-    const { holds, requests } = await play(t, [{ cutAt }, answer(503), {}], {
-      headers: { Authorization: 'secret' },
-    })
-    assert.deepEqual(
-      [holds, requests.map(({ headers }) => headers.authorization)],
-      ['first', Array(3).fill('secret')],
-    )
+  test('sends its headers with every request, in each form that fetch takes, and still asks for no encoding', async (t) => {
+    const given = { Authorization: 'secret', 'accept-encoding': 'gzip' }
+    for (const headers of [given, new Headers(given), Object.entries(given)]) {
+      const { holds, requests } = await play(t, [{ cutAt }, answer(503), {}], { headers })
+      assert.deepEqual(
+        [
+          holds,
+          requests.map(({ headers }) => [headers.authorization, /gzip/.test(headers['accept-encoding'])]),
+        ],
+        ['first', Array(3).fill(['secret', false])],
+      )
+    }
   })
 
   test('takes a name of 255 bytes', async (t) => {
