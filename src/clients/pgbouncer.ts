@@ -14,6 +14,7 @@ const PASSING_MESSAGES: Patterns = [
   // It has lost its server, or cannot reach it: src/server.c, janitor.c and objects.c
   'server conn crashed?',
   'server login has been failing',
+  'pgbouncer cannot connect to server', // Older versions say this instead.
   'server DNS lookup failed',
   'cannot connect',
   'connect failed',

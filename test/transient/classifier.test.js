@@ -100,6 +100,7 @@ test("PgBouncer's errors go by their code together with the start of their messa
     'query_wait_timeout',
     'no more connections allowed (max_client_conn)',
     'server login has been failing, try again later (server_login_retry)',
+    'pgbouncer cannot connect to server',
     'server conn crashed?',
     'client_login_timeout (server down)',
     'server shutting down',
