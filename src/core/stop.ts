@@ -24,9 +24,9 @@ export class StopError extends Error {
   /** So that an error which has this one as its `cause` is not taken for a transient one. */
   readonly retryable = false
 
-  /** The call rejects with `new Error(message, options)`, so `options` can be `{ cause }`. */
-  // A narrower type for `options` would stop a subclass with another second parameter from being a `typeof StopError`.
-  constructor(message: string, options: unknown)
+  /** If `message` is a string, the call rejects with `new Error(message, options)`. So `options` can be `{ cause }`. */
+  // Narrower types would stop a subclass with other parameters from being a `typeof StopError`.
+  constructor(message: unknown, options: unknown)
   /** @param error - What the call is to reject with. A string becomes the message of a plain Error. */
   constructor(error?: unknown)
   constructor(...given: unknown[]) {

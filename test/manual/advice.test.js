@@ -94,6 +94,22 @@ test('an error with retryable: false stops both an inner and an outer call', asy
   assert.equal(fn.mock.callCount(), 1)
 })
 
+test("an outer retryTransient retries a StopError's transient cause, unless the error has retryable: false", async (t) => {
+  const cause = { code: 'ECONNRESET' }
+  const marked = Object.assign(new Error('it may have been paid', { cause }), { retryable: false })
+  for (const [stop, calls] of [
+    [new StopError('it may have been paid', { cause }), 3],
+    [new StopError(marked), 1],
+  ]) {
+    const fn = t.mock.fn(() => Promise.reject(stop))
+    await assert.rejects(
+      retryTransient(() => retry(fn), { interval: 0 }),
+      { cause },
+    )
+    assert.equal(fn.mock.callCount(), calls)
+  }
+})
+
 test('a retryIf overrides retryable: false, and not a StopError', async (t) => {
   async function callsFor(error) {
     const fn = t.mock.fn(() => Promise.reject(error))

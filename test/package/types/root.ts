@@ -242,8 +242,6 @@ retry(poll, { maxRetryAfter: Infinity })
 // @ts-expect-error it is a number of ms
 retry(poll, { maxRetryAfter: '5s' })
 export const stops = [new StopError(), new StopError(404), new StopError('no such order', { cause: 404 })]
-// @ts-expect-error only a message takes a cause, since a wrapped value is never changed
-new StopError(new Error('no such order'), { cause: 404 })
 
 // The class fits wherever one with a single optional parameter would
 class CodedStop extends StopError {
@@ -254,6 +252,12 @@ class CodedStop extends StopError {
     super(error)
   }
 }
+class WrappingStop extends StopError {
+  constructor(error: Error) {
+    super(error.cause ?? error)
+  }
+}
+export const wrapping: typeof StopError = WrappingStop
 export const stopClasses: [
   new (...args: unknown[]) => Error,
   new (...args: never[]) => Error,
