@@ -5,7 +5,7 @@ import { test } from 'node:test'
 import mqtt from 'mqtt'
 import { WebSocket, WebSocketServer } from 'ws'
 import { paste, runRecipe } from '../manual/examples/run.js'
-import { eventually, times, watchedController } from '../manual/trouble.js'
+import { eventually, gaps, times, watchedController } from '../manual/trouble.js'
 import { answer, serve, silence } from '../support/real.js'
 import { sleep } from '../support/time.js'
 import { startMosquitto } from './servers.js'
@@ -59,15 +59,26 @@ test('the example outlasts a refused and a silent handshake, and a shutdown ends
   const logged = []
   const call = runExample(url, shutdown, {
     CONNECT_MS: 1000,
-    warn: (_name, text) => logged.push(text),
+    warn: (_name, ...values) => logged.push(values.join(' ').trim()),
   })
   await eventually(() => requests.length === 3)
   shutdown.abort()
-  assert.deepEqual(
-    [await call, logged],
-    [undefined, ['Unexpected server response: 503', 'connect has taken too long']],
-  )
+  assert.deepEqual([await call, logged], [undefined, ['refused 503', 'connect has taken too long']])
   await eventually(() => requests.every(({ socket }) => socket.destroyed))
+})
+
+test('the example waits as long as a refused handshake says, and closes that', async (t) => {
+  const shutdown = watchedController(t)
+  const starts = []
+  const { url, requests } = await serve(t, (_request, response) => {
+    starts.push(performance.now())
+    response.writeHead(429, { 'Retry-After': starts.length === 1 ? 1 : 3600 }).write('a body that stalls')
+  })
+  const warn = t.mock.fn()
+  const call = runExample(url, shutdown, { warn })
+  await eventually(() => warn.mock.callCount() >= 2 && requests.every(({ socket }) => socket.destroyed))
+  shutdown.abort()
+  assert.deepEqual([await call, requests.length, gaps(starts)[0] >= 1000], [undefined, 2, true])
 })
 
 test('the example still sends what is queued at a shutdown', async (t) => {

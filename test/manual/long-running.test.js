@@ -215,8 +215,8 @@ describe('retryUntilShutdown', () => {
     assert.equal(await logging(() => steps.shift()(), new AbortController().signal), 'ok')
     assert.deepEqual(logged, [
       ['fetch failed', 'ECONNREFUSED'],
-      [undefined, undefined],
-      ['down', undefined],
+      [undefined, ''],
+      ['down', ''],
     ])
   })
 
