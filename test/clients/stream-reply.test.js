@@ -18,24 +18,22 @@ const streaming = (text, next) => (_request, response) => {
 }
 const ending = (text) => streaming(text, (response) => response.end())
 
+/** Runs an example with `client` in its scope. Gives its `error` and the `reply` that it showed. `onShown` runs after each piece. */
+async function runExample(
+  example,
+  client,
+  { shutdown = new AbortController(), onShown = () => {}, ...constants } = {},
+) {
+  const shown = []
+  const show = (text) => onShown(shown.push(text))
+  const streamReply = paste('streamReply', constants)
+  const error = await runRecipe(example, { streamReply, model: 'model', messages, show, shutdown, ...client })
+  return { error, reply: shown.join('') }
+}
+
 for (const [client, { example, scope, start, piece, failure, end }] of Object.entries(replyStreams)) {
   const whole = ending(start + piece('one') + piece(' two') + end)
-
-  /** Runs the example. Gives its `error` and the `reply` that it showed. `onShown` runs after each piece. */
-  async function run(url, { shutdown = new AbortController(), onShown = () => {}, ...constants } = {}) {
-    const shown = []
-    const show = (text) => onShown(shown.push(text))
-    const streamReply = paste('streamReply', constants)
-    const error = await runRecipe(example, {
-      streamReply,
-      model: 'model',
-      messages,
-      show,
-      shutdown,
-      ...scope(url),
-    })
-    return { error, reply: shown.join('') }
-  }
+  const run = (url, options) => runExample(example, scope(url), options)
 
   describe(`streamReply on ${client}`, () => {
     for (const [name, trouble] of Object.entries({
@@ -107,6 +105,17 @@ for (const [client, { example, scope, start, piece, failure, end }] of Object.en
     })
   })
 }
+
+test("the example for openai's Responses API retries an error event that the client yields", async (t) => {
+  const { example, scope, start, piece, end } = replyStreams["openai's Responses API"]
+  // The client throws the same event by itself if it also has an `event:` line.
+  const failure = `data: ${JSON.stringify({ type: 'error', code: 'server_error', message: 'trouble' })}\n\n`
+  const { url, requests } = await serve(t, ending(start + failure), ending(start + piece('one') + end))
+  assert.deepEqual(
+    [await runExample(example, scope(url)), requests.length],
+    [{ error: undefined, reply: 'one' }, 2],
+  )
+})
 
 test("ai's textStream gives an empty reply for a 503", async (t) => {
   const { url } = await serve(t, answer(503))
