@@ -3,6 +3,7 @@ import { test } from 'node:test'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { isTransient } from '../../src/transient.ts'
+import { readPage } from '../manual/tables.js'
 import { WRITES, writeThroughCrash } from './crash.js'
 import { errorOf, record } from './record.js'
 import { query, startPgBouncer, startPostgres } from './servers.js'
@@ -63,6 +64,35 @@ test('PgBouncer', async (t) => {
     await holder(t, alone)
     assertJudged(await errorOf(query(alone, 'select 1')), /^no more connections allowed/, true)
   })
+
+  await t.test(
+    "with the manual's listeners, a client taken from pg's pool outlasts query_wait_timeout",
+    async (t) => {
+      const connection = await through(t, { default_pool_size: 1, query_wait_timeout: 0.2 })
+      const held = await holder(t, connection)
+      const pool = new pg.Pool(connection)
+      t.after(() => pool.end())
+      for (const [, line] of readPage('recipes/databases').matchAll(/^- `(pool\.on.+?)`/gm))
+        new Function('pool', line)(pool)
+      async function select() {
+        const client = await pool.connect()
+        const ended = new Promise((resolve) => client.once('end', resolve))
+        try {
+          return (await client.query('select 1 as n')).rows
+        } catch (error) {
+          await ended
+          throw error
+        } finally {
+          client.release()
+        }
+      }
+      const { value, retries } = await record(select, { onRetry: () => held.query('rollback') })
+      assert.deepEqual(
+        [value, retries.map(({ error }) => error.message)],
+        [[{ n: 1 }], ['query_wait_timeout']],
+      )
+    },
+  )
 
   await t.test(
     'a server that is down is transient, also for a PgBouncer that has never reached it',

@@ -224,12 +224,34 @@ test('inTransaction', async (t) => {
     },
   )
 
-  await scenario('keeps a read-only connection only until maxLifetimeSeconds', async (_t, newPool) => {
-    const pool = newPool({ maxLifetimeSeconds: 2 })
+  await scenario('replaces a connection that is read-only', async (_t, newPool) => {
+    const pool = newPool()
     await pool.query('set default_transaction_read_only = on')
     await assert.rejects(inTransaction(pool, increment), { code: '25006' })
-    await eventually(() => pool.totalCount === 0)
     assert.equal(await inTransaction(pool, increment), 1)
+  })
+
+  await scenario('replaces a connection whose prepared statement is outdated', async (_t, newPool) => {
+    const pool = newPool()
+    const read = () => inTransaction(pool, (client) => client.query({ name: 'all', text: 'table grows' }))
+    await query(direct, 'create table grows (a int)')
+    await read()
+    await query(direct, 'alter table grows add b int')
+    await assert.rejects(read, { code: '0A000' })
+    assert.equal((await read()).fields.length, 2)
+  })
+
+  await scenario('ends a rollback that waits for a query at an abort', async (t, newPool) => {
+    const controller = watchedController(t)
+    const pool = newPool()
+    const work = (client) =>
+      Promise.all([client.query('select pg_sleep(60)'), Promise.reject(new Error('no funds'))])
+    const call = settle(inTransaction(pool, work, controller.signal))
+    await eventually(() => isRunning('select pg_sleep'))
+    controller.abort('stop')
+    assert.deepEqual(await call, { error: 'stop' })
+    await eventually(() => pool.totalCount === 0)
+    await killAll()
   })
 
   const conflict = (client) => client.query("do $$ begin raise using errcode = '40001'; end $$")
