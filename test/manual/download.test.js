@@ -198,6 +198,15 @@ describe('download', () => {
     }
   })
 
+  test('sends a header of its own on to another origin, but not Authorization', async (t) => {
+    const other = await serve(t, answer(200, first))
+    const { holds } = await play(t, [answer(302, '', { Location: other.url })], {
+      headers: { Authorization: 'secret', 'X-Api-Key': 'key' },
+    })
+    const [{ headers }] = other.requests
+    assert.deepEqual([holds, headers.authorization, headers['x-api-key']], ['first', undefined, 'key'])
+  })
+
   test('takes a name of 255 bytes', async (t) => {
     const path = join(temporaryFolder(t), 'n'.repeat(255))
     await download((await serve(t, answer(200, 'hello'))).url, path)
