@@ -28,15 +28,16 @@ test('the examples, on the packed package', async (t) => {
 
   const compile = (options, include) =>
     compileIn(app, typescript, { module: 'nodenext', types: ['node'], ...options }, { include })
-  // A recipe may be pasted into a project that has the DOM lib too, and stricter options.
-  const recipes = examples.filter(({ defines }) => defines).map(({ name }) => `${name}.ts`)
+  // A recipe may be pasted into a project that has the DOM lib too, and stricter options. Its file may end in .mts.
+  const recipes = examples.filter(({ defines }) => defines)
+  for (const { name, source } of recipes) write(`${name}.mts`, source)
   const strictest = {
     lib: ['es2022', 'dom', 'dom.iterable'],
     noUncheckedIndexedAccess: true,
     declaration: true,
     noEmit: true,
   }
-  const output = (await compile({ lib: ['es2022'] }, ['*.ts'])) + (await compile(strictest, recipes))
+  const output = (await compile({ lib: ['es2022'] }, ['*.ts'])) + (await compile(strictest, ['*.mts']))
   const errors = output.split(/^(?=\S)/m).filter(Boolean)
   const isIn = (name) => (error) => error.startsWith(`${name}.ts(`)
 
