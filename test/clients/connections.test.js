@@ -59,11 +59,11 @@ test('the example outlasts a refused and a silent handshake, and a shutdown ends
   const logged = []
   const call = runExample(url, shutdown, {
     CONNECT_MS: 1000,
-    warn: (_name, ...values) => logged.push(values.join(' ').trim()),
+    warn: (_name, text) => logged.push(text),
   })
   await eventually(() => requests.length === 3)
   shutdown.abort()
-  assert.deepEqual([await call, logged], [undefined, ['refused 503', 'connect has taken too long']])
+  assert.deepEqual([await call, logged], [undefined, ['HTTP status 503', 'connect has taken too long']])
   await eventually(() => requests.every(({ socket }) => socket.destroyed))
 })
 

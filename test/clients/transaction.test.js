@@ -231,6 +231,20 @@ test('inTransaction', async (t) => {
     assert.equal(await inTransaction(pool, increment), 1)
   })
 
+  await scenario(
+    'keeps a read-only connection until maxLifetimeSeconds, if work wraps the error',
+    async (_t, newPool) => {
+      const pool = newPool({ maxLifetimeSeconds: 3 })
+      const work = (client) =>
+        increment(client).catch((cause) => Promise.reject(new Error('not saved', { cause })))
+      await pool.query('set default_transaction_read_only = on')
+      await assert.rejects(inTransaction(pool, work), /not saved/)
+      assert.equal(pool.totalCount, 1)
+      await eventually(() => pool.totalCount === 0)
+      assert.equal(await inTransaction(pool, work), 1)
+    },
+  )
+
   await scenario('replaces a connection whose prepared statement is outdated', async (_t, newPool) => {
     const pool = newPool()
     const read = () => inTransaction(pool, (client) => client.query({ name: 'all', text: 'table grows' }))
