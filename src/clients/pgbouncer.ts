@@ -13,12 +13,15 @@ const PASSING_MESSAGES: Patterns = [
   'pooler is shutting down',
   // It has lost its server, or cannot reach it: src/server.c, janitor.c and objects.c
   'server conn crashed?',
+  'server connection closed',
   'server login has been failing',
   'pgbouncer cannot connect to server', // Older versions say this instead.
   'server DNS lookup failed',
   'cannot connect',
   'connect failed',
   'connect timeout',
+  // It says this for any error while it applies a client's settings, such as the server's shutdown: src/server.c
+  'invalid server parameter',
   // PostgreSQL's words for 57P03 and 53300. PgBouncer passes them on from a failed login, without their code.
   'the database system is',
   'sorry, too many clients already',

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
+import postgres from 'postgres'
 import { isTransient } from '../../src/transient.ts'
 import { readPage } from '../manual/tables.js'
 import { WRITES, writeThroughCrash } from './crash.js'
@@ -38,7 +39,10 @@ test('PgBouncer', async (t) => {
     await t.test(
       `pg: each write arrives once, while the server is ${stopped} and started again`,
       async (t) => {
-        const pool = new pg.Pool({ ...(await through(t)), max: 20 }).on('error', () => {})
+        const pool = new pg.Pool({ ...(await through(t)), max: 20, application_name: 'writer' }).on(
+          'error',
+          () => {},
+        )
         t.after(() => pool.end())
         const write = (id) => pool.query('insert into writes values ($1) on conflict do nothing', [id])
         await assertAllWritten(t, write, () => interrupt(() => sleep(500)))
@@ -93,6 +97,25 @@ test('PgBouncer', async (t) => {
       )
     },
   )
+
+  await t.test("a server that ends while it is given a client's settings is transient", async (t) => {
+    const connection = await through(t, { default_pool_size: 1 })
+    const [{ pid }] = (await query(connection, 'select pg_backend_pid() as pid')).rows
+    const client = new pg.Client({ ...connection, application_name: 'another' }).on('error', () => {})
+    await client.connect()
+    // While it is stopped, the server cannot answer the SET that PgBouncer sends before the query.
+    process.kill(pid, 'SIGSTOP')
+    const failing = errorOf(client.query('select 1'))
+    await sleep(1000)
+    for (const signal of ['SIGTERM', 'SIGCONT']) process.kill(pid, signal)
+    assertJudged(await failing, /^invalid server parameter/, true)
+  })
+
+  await t.test('a setting that the server refuses looks the same, as the manual says', async (t) => {
+    const sql = postgres({ ...(await through(t)), fetch_types: false, connection: { TimeZone: 'Nowhere' } })
+    t.after(() => sql.end({ timeout: 0 }))
+    assertJudged(await errorOf(sql`select 1`), /^invalid server parameter/, true)
+  })
 
   await t.test(
     'a server that is down is transient, also for a PgBouncer that has never reached it',

@@ -102,6 +102,8 @@ test("PgBouncer's errors go by their code together with the start of their messa
     'server login has been failing, try again later (server_login_retry)',
     'pgbouncer cannot connect to server',
     'server conn crashed?',
+    'server connection closed',
+    'invalid server parameter',
     'client_login_timeout (server down)',
     'server shutting down',
     'pooler is shutting down',
