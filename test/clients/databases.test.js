@@ -153,7 +153,7 @@ test('ioredis', async (t) => {
     const afterQuit = await record(() => ended.get('text'))
     assert.deepEqual([afterQuit.error.message, afterQuit.retries.length], ['Connection is closed.', 2])
 
-    const { port } = new URL((await serveOn(t, await selfSigned(t), [ignore])).url)
+    const { port } = new URL((await serveOn(t, await selfSigned(), [ignore])).url)
     const codes = new Set()
     const untrusted = new Redis({ ...connection, ...ownRetriesOff, port, tls: {} })
     untrusted.on('error', ({ code }) => codes.add(code))

@@ -116,7 +116,7 @@ test('NOT_FOUND, a negative pushback and an oversized message are not retried', 
 })
 
 test('a self-signed certificate is not retried', async (t) => {
-  const { key, cert } = await selfSigned(t)
+  const { key, cert } = await selfSigned()
   const credentials = grpc.ServerCredentials.createSsl(null, [{ private_key: key, cert_chain: cert }])
   const { port } = await serve(t, [ok], { credentials })
   const { error, retries } = await record(clientFor(t, port, grpc.credentials.createSsl()))

@@ -99,7 +99,7 @@ for (const [name, get] of Object.entries(httpClients)) {
     })
 
     test('a self-signed certificate is not retried', async (t) => {
-      const { url } = await serveOn(t, await selfSigned(t), [ok])
+      const { url } = await serveOn(t, await selfSigned(), [ok])
       const { error, retries } = await call(url)
       const inner = error.detail ?? error
       assert.match((inner.cause?.cause ?? inner.cause ?? inner).code, /SELF_SIGNED/)

@@ -33,6 +33,6 @@ test('under Mongoose, a port that accepts and stays silent is transient', async 
 })
 
 test('under Mongoose, a self-signed certificate is permanent', async (t) => {
-  const { url } = await serveOn(t, await selfSigned(t), [silence])
+  const { url } = await serveOn(t, await selfSigned(), [silence])
   await assertVerdict(false, new URL(url).port, '&tls=true')
 })

@@ -43,7 +43,7 @@ test('a permanent failure gets one attempt, and costs no token', async (t) => {
   const budget = createBudget()
   const redirect = (Location) => serve(t, answer(302, '', { Location }))
   const cases = [
-    [await serveOn(t, await selfSigned(t), [answer(200)]), {}, 0],
+    [await serveOn(t, await selfSigned(), [answer(200)]), {}, 0],
     [await redirect('/'), { redirect: 'error' }, 1],
     [await redirect('/'), {}, 21],
     [await redirect('http://['), {}, 1],

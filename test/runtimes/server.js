@@ -39,7 +39,7 @@ export async function serveApp(t, folder) {
   const visits = {}
   const faults = await serveFaults(t)
   const note = noteRequests()
-  const untrusted = await serveOn(t, await selfSigned(t), [answer(200)])
+  const untrusted = await serveOn(t, await selfSigned(), [answer(200)])
   const { url } = await serve(t, async (request, response) => {
     const { pathname } = new URL(request.url, 'http://localhost')
     const [, first, id, ...names] = pathname.split('/')

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync } from 'node:fs'
 import http from 'node:http'
 import https from 'node:https'
 import { tmpdir } from 'node:os'
@@ -51,17 +51,21 @@ export async function freePort() {
   return port
 }
 
-/** A `key` and a `cert` that nobody vouches for, with these X.509 `extensions`. It needs `openssl`. */
-export async function selfSigned(t, ...extensions) {
-  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(temporaryFolder(t), name))
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1'.split(' ')
+/** A `key` and a `cert` for 127.0.0.1 that nobody vouches for. `purposes` are what the certificate may be used for. */
+export async function selfSigned(purposes = { serverAuth: true }) {
+  // It is slow to load, and few tests need it.
+  const { generate } = await import('selfsigned')
   const subject = [
-    '-subj',
-    `/CN=localhost/O=${randomUUID()}`,
-    ...extensions.flatMap((each) => ['-addext', each]),
+    { name: 'commonName', value: 'localhost' },
+    { name: 'organizationName', value: randomUUID() },
   ]
-  await exec('openssl', [...request, ...subject, '-keyout', key, '-out', cert])
-  return { key: readFileSync(key), cert: readFileSync(cert) }
+  const extensions = [
+    { name: 'basicConstraints', cA: false },
+    { name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] },
+    { name: 'extKeyUsage', ...purposes },
+  ]
+  const pems = await generate(subject, { keyType: 'ec', algorithm: 'sha256', extensions })
+  return { key: Buffer.from(pems.private), cert: Buffer.from(`${pems.cert}\n`) }
 }
 
 export const closed = ({ socket }) =>

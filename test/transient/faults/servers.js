@@ -24,10 +24,8 @@ async function listen(t, server, scheme) {
  * takes to meet it: a `proxy`, `http2` or an `init`.
  */
 export async function serveFaults(t) {
-  const address = 'subjectAltName=IP:127.0.0.1'
-  const leaf = 'basicConstraints=CA:FALSE'
-  const tls = await selfSigned(t, address, leaf)
-  const forClients = await selfSigned(t, address, leaf, 'extendedKeyUsage=clientAuth')
+  const tls = await selfSigned()
+  const forClients = await selfSigned({ clientAuth: true })
   const ok = answer(200, 'ok')
   const secure = async (options) => ({ url: (await serveOn(t, { ...tls, ...options }, [ok])).url })
   const plain = async (handler) => ({ url: (await serve(t, handler)).url })
@@ -89,7 +87,7 @@ export async function serveFaults(t) {
       maxVersion: 'TLSv1.2',
     }),
     'a certificate for another purpose': secure(forClients),
-    'a certificate that nobody vouches for': secure(await selfSigned(t, address, leaf)),
+    'a certificate that nobody vouches for': secure(await selfSigned()),
     'headers over the limit': plain(answer(200, 'ok', { big: 'x'.repeat(2_000_000) })),
     'an integrity mismatch': plain(ok).then((fault) => ({
       ...fault,
