@@ -20,6 +20,9 @@ const PASSING_MESSAGES: Patterns = [
   'cannot connect',
   'connect failed',
   'connect timeout',
+  // A RELOAD or a PAUSE has ended a login to the server: src/objects.c and janitor.c
+  'connect string changed',
+  'pause mode',
   // It says this for any error while it applies a client's settings, such as the server's shutdown: src/server.c
   'invalid server parameter',
   // PostgreSQL's words for 57P03 and 53300. PgBouncer passes them on from a failed login, without their code.

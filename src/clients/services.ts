@@ -70,6 +70,8 @@ const TRANSIENT_MESSAGES: Patterns = [
   'Request timed out',
   // Azure, nodeHttpClient.js in @typespec/ts-http-runtime, for a body that is cut
   'Error reading response as text: aborted',
+  // AWS, node-http2-handler.js in @smithy/node-http-handler
+  'Unexpected error: http2 request did not get a response',
   // @elastic/transport, lib/connection/HttpConnection.js
   'Connection closed while reading the body',
   'Response aborted while reading the body',

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { request } from 'undici'
 import { retryFetch } from '../../src/fetch.ts'
+import { retryAfterMs } from '../../src/transient.ts'
 import { answer, serve } from '../support/real.js'
 import { onFakeTime } from '../support/time.js'
 
@@ -33,6 +35,38 @@ test('retry-after-ms wins, if it is readable', async () => {
   for (const ms of ['1500', '0', '12.5', '-5', 'soon', ''])
     waits.push(await asked('7', { 'retry-after-ms': ms }))
   assert.deepEqual(waits, [1500, 0, 12.5, 7000, 7000, 7000])
+})
+
+test("Azure's and AWS's headers are in ms, and count only if no other is readable", async () => {
+  for (const name of ['x-ms-retry-after-ms', 'x-amz-retry-after']) {
+    for (const [value, more, wait] of [
+      ['', {}, 1500],
+      ['soon', { 'retry-after-ms': '-5' }, 1500],
+      ['7', {}, 7000],
+      ['0', {}, 0],
+      ['Fri, 06 Nov 2026 08:49:37 GMT', {}, 7000],
+      ['', { 'retry-after-ms': '20' }, 20],
+      ['', { [name]: 'soon' }, undefined],
+    ])
+      assert.equal(await asked(value, { [name]: '1500', ...more }), wait, `${name} beside '${value}'`)
+  }
+})
+
+test('of a wait that was sent several times, the longest counts', async (t) => {
+  for (const [headers, wait] of [
+    [{ 'Retry-After': [5, 5] }, 5000],
+    [{ 'Retry-After': [2, 10.5, 9] }, 10_500],
+    [{ 'retry-after-ms': [30, 200] }, 200],
+    [{ 'x-ms-retry-after-ms': [1500, 1500] }, 1500],
+  ]) {
+    const { url } = await serve(t, answer(429, '', headers))
+    const fallback = ({ error }) => error.retryAfterMs
+    assert.equal(await retryFetch(url, null, { retriesMax: 1, fallback }), wait)
+    // undici's `request` keeps them as an array.
+    const result = await request(url)
+    await result.body.dump()
+    assert.equal(retryAfterMs(result), wait)
+  }
 })
 
 test('Retry-After may be any date whose zone is certain', async () => {
@@ -103,7 +137,12 @@ test('an unreadable Retry-After is ignored', async () => {
     '1e3',
     '0x10',
     '+5',
-    '5, 5',
+    '1,500',
+    '1,5',
+    '5, soon',
+    '5, -1',
+    '5,',
+    '6, 2026 08:49:37',
     'soon',
     '2026-11-06T08:49:37',
     '2026-11-06',

@@ -112,6 +112,7 @@ test("PgBouncer's errors go by their code together with the start of their messa
     ...['connect failed', 'the database system is shutting down', 'sorry, too many clients already'].map(
       cached,
     ),
+    ...['connect string changed', 'pause mode'].map(cached),
   ]
   const lasting = [
     'no such database: query_wait_timeout',
