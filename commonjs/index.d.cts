@@ -1,4 +1,7 @@
 import type * as root from '../dist/index.cjs'
+// A user's declaration file cannot name a type by the aliases below. This entry exports the types that hooks get, so
+// loading its declarations gives them a name there.
+import type {} from '../dist/transient.cjs'
 
 declare const retry: root.Retry & {
   retry: root.Retry

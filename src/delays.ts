@@ -6,6 +6,7 @@ import type { BackoffConfig } from './types/backoff.js'
 import type { Settings } from './types/settings.js'
 import type { Unset } from './types/values.js'
 
+export type { StrategyInfo } from './types/backoff.js'
 export type { BackoffConfig }
 
 /**

@@ -13,6 +13,7 @@ import { combine, follow } from './http/signals.js'
 import type { FetchConfig, HttpStatusError } from './types/fetch.js'
 import type { Unset } from './types/values.js'
 
+export type * from './types/hooks.js'
 export type { FetchConfig, HttpStatusError }
 
 /**

@@ -9,6 +9,7 @@ import { isThenable } from './core/values.js'
 import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
 
+export type * from './types/hooks.js'
 export type { RetrySync, SyncConfig }
 
 const ASYNC_OPTIONS = ['isCb', 'signal', 'attemptTimeout', 'unref']

@@ -14,6 +14,7 @@ import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
 import type { Unset } from './types/values.js'
 
+export type * from './types/hooks.js'
 export type { TransientConfig }
 
 /**
@@ -31,8 +32,8 @@ export function isTransient(error: unknown): boolean {
 }
 
 /**
- * The wait in ms that an error or one that it wraps asks for, or `undefined`: its `retryAfterMs`, the `retry-after-ms` or
- * `Retry-After` header that it or its response carries, or gRPC's pushback. It never throws.
+ * The wait in ms that an error or one that it wraps asks for, or `undefined`: its `retryAfterMs`, a header such as
+ * `Retry-After` that it or its response carries, gRPC's pushback, or Slack's `retryAfter`. It never throws.
  *
  * @example
  * ```ts

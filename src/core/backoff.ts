@@ -1,4 +1,4 @@
-import type { StrategyInfo } from '../types/backoff.js'
+import type { Strategy, StrategyInfo } from '../types/backoff.js'
 import type { RetryInfo } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
 import { refuseResult } from './errors.js'
@@ -41,6 +41,9 @@ const fibonacci = (n: number): number => Math.round(((1 + 5 ** 0.5) / 2) ** n / 
 const between = (from: number, to: number): number => from + Math.random() * (to - from)
 
 /** The wait after attempt `n`, counted from 0. */
+type Formula = (interval: number, n: number, factor: number, lastDelay: number) => number
+
+/** It fails to compile unless its names are exactly those in `Strategy`. */
 export const strategies = {
   exponential: (interval, n, factor) => interval * factor ** n,
   fibonacci: (interval, n) => interval * fibonacci(n + 1),
@@ -48,7 +51,7 @@ export const strategies = {
   linear: (interval, n) => interval * (n + 1),
   constant: (interval) => interval,
   decorrelated: (interval, _n, _factor, lastDelay) => between(interval, 3 * (lastDelay || interval)),
-} satisfies Record<string, (interval: number, n: number, factor: number, lastDelay: number) => number>
+} satisfies Record<Extract<Strategy, string>, Formula>
 
 /** The wait after a failed attempt, by the strategy and the cap. */
 export function computeDelay({ settings, currentRetry, lastDelay }: Progress, error?: unknown): number {

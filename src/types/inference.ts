@@ -14,6 +14,10 @@ export type CallResult<Result, Fallback, Narrowed> = {
 /** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
 export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
 
+/** The same, but a named promise stays as it is. Otherwise a generic call inside `fn` would infer a promise of a promise. */
+export type ReturnedAsNamed<Result> =
+  Result | NoInfer<Result extends PromiseLike<unknown> ? never : PromiseLike<Result>>
+
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =
   SyncArguments<Params> | ((attempt: AttemptInfo) => Readonly<Params> | PromiseLike<Readonly<Params>>)
@@ -31,6 +35,14 @@ export type SyncArguments<Params extends readonly unknown[]> =
           : never)
       | ([] extends Params ? Unset : never)
     >
+
+/** Arguments that keep their literal types, so that they can pick an overload. */
+export type ExactArguments<Args extends unknown[]> =
+  readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>)
+
+/** The same for `retrySync`. */
+export type SyncExactArguments<Args extends unknown[]> =
+  readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args])
 
 /** An error-first callback. */
 export type Callback<Values extends unknown[]> = (error?: unknown, ...values: Values) => void

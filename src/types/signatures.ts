@@ -5,23 +5,38 @@ import type {
   Callback,
   CallResult,
   Delivered,
+  ExactArguments,
   Overloaded,
   ResultOf,
   ResultOfAny,
   Returned,
+  ReturnedAsNamed,
 } from './inference.js'
-import type { AttemptInfo } from './info.js'
 import type { AnyFunction, ConfigFor, SecondFor, Typed } from './mistakes.js'
 import type { Unset } from './values.js'
 
+/** A config for an `fn` that returns `Result`. Its `fallback` may give the same type, with literals such as `'down'` kept. */
+type ConfigWith<Result, Fallback, Narrowed extends Awaited<Result>> =
+  RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed> | Unset
+
 /** The ways to call `retry`. */
 export interface Retry {
+  // The context overload. TypeScript settles an arrow function's result under the first overload that it tries, and keeps
+  // that for all the others. So this one offers `fn`, `args` and `fallback` each the type that is wanted of it.
+  // Its `this: never` lets no call match, which leaves the choice to the overloads below.
+
+  /** This signature only guides inference. The ways to call `retry` follow it. */
+  <Result, Narrowed extends Awaited<Result>, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
+    this: never,
+    fn: Fn & ((...args: never) => Returned<Result>),
+    argsOrConfig: ExactArguments<Args> | ConfigWith<Result, Fallback, Narrowed>,
+    config?: ConfigWith<Result, Fallback, Narrowed>,
+  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
+
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
     fn: Fn & Overloaded<Fn>,
-    args:
-      | readonly [...Args]
-      | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
+    args: ExactArguments<Args>,
     config?: RetryConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<ResultOf<Fn, Args>, Fallback, Narrowed>>
 
@@ -34,25 +49,28 @@ export interface Retry {
     Narrowed extends ResultOf<Fn, Args, Mode> = never,
   >(
     fn: Fn & Overloaded<Fn>,
-    args:
-      | readonly [...Args]
-      | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>),
+    args: ExactArguments<Args>,
     config: CallbackConfig<NoInfer<ResultOf<Fn, Args, Mode>>, Fallback, Narrowed, Mode>,
   ): Promise<CallResult<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
 
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: () => Returned<Result>,
-    config?:
-      | RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed>
-      | Unset,
+    config?: ConfigWith<Result, Fallback, Narrowed>,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: (...args: Params) => Result,
+    fn: (...args: Params) => ReturnedAsNamed<Result>,
     args: Arguments<Params>,
-    config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
+    config?: ConfigWith<Result, Fallback, Narrowed>,
+  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
+
+  /** A function without arguments and with the config third, whose result is named: `retry<User>(fn, null, config)`. */
+  <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
+    fn: () => Returned<Result>,
+    args: readonly [] | Unset,
+    config: ConfigWith<Result, Fallback, Narrowed>,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function that takes only a callback. */

@@ -6,8 +6,9 @@ import type {
   ResultOf,
   ResultOfAny,
   SyncArguments,
+  SyncExactArguments,
 } from './inference.js'
-import type { AttemptInfo, RetryInfo } from './info.js'
+import type { RetryInfo } from './info.js'
 import type { AnyFunction, SyncSecondFor, Typed } from './mistakes.js'
 import type { Answer, Decision, Unset } from './values.js'
 
@@ -23,26 +24,47 @@ export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends
   onAttemptFail?: (<T>(info: RetryInfo) => Decision<T>) | Unset
 }
 
+/** A config for an `fn` that returns `Result`. Its `fallback` may give the same type, with literals such as `'down'` kept. */
+type SyncConfigWith<Result, Fallback, Narrowed extends Result> =
+  SyncConfig<NoInfer<Result>, Fallback | NoInfer<Result>, Narrowed> | Unset
+
 /** The ways to call `retrySync`. */
 export interface RetrySync {
+  // The context overload: see signatures.ts.
+
+  /** This signature only guides inference. The ways to call `retrySync` follow it. */
+  <Result, Narrowed extends Result, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
+    this: never,
+    fn: Fn & ((...args: never) => Result),
+    argsOrConfig: SyncExactArguments<Args> | SyncConfigWith<Result, Fallback, Narrowed>,
+    config?: SyncConfigWith<Result, Fallback, Narrowed>,
+  ): CallResult<Result, Fallback, Narrowed>
+
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
     fn: Fn & Overloaded<Fn>,
-    args: readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args]),
+    args: SyncExactArguments<Args>,
     config?: SyncConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
   ): CallResult<ResultOf<Fn, Args>, Fallback, Narrowed>
 
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Result = never>(
     fn: () => Result,
-    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
+    config?: SyncConfigWith<Result, Fallback, Narrowed>,
   ): CallResult<Result, Fallback, Narrowed>
 
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Result = never>(
     fn: (...args: Params) => Result,
     args: SyncArguments<Params>,
-    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
+    config?: SyncConfigWith<Result, Fallback, Narrowed>,
+  ): CallResult<Result, Fallback, Narrowed>
+
+  /** A function without arguments and with the config third, whose result is named. */
+  <Result, Fallback = never, Narrowed extends Result = never>(
+    fn: () => Result,
+    args: readonly [] | Unset,
+    config: SyncConfigWith<Result, Fallback, Narrowed>,
   ): CallResult<Result, Fallback, Narrowed>
 
   // The last two are for the sake of error messages: see mistakes.ts. The first has a third parameter so that it counts.

@@ -58,9 +58,12 @@ test('each "after" block and each object under "here" compiles', async (t) => {
     write(`${name}-rows`, "import retry from 'steady-retry'", oldOptions, ...calls)
   }
 
-  const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
+  const { code } = readExamples().find(({ defines }) => defines === 'fromNodeRetry')
+  writeFileSync(join(app, 'required.cts'), code)
+
+  const options = { module: 'nodenext', lib: ['es2022'], types: ['node'], declaration: true, noEmit: true }
   assert.equal(
-    await compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts'] }),
+    await compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts', '*.cts'] }),
     '',
   )
 })

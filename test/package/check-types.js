@@ -2,7 +2,8 @@ import assert from 'node:assert/strict'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { exec, root } from '../support/real.js'
-import { helpers, user } from './types/helpers.js'
+import * as forms from './types/forms.js'
+import { helpers, policies, user } from './types/helpers.js'
 import { declarations, mistakes } from './types/mistakes.js'
 
 /** Compiles `files` of `app` with the package in the folder `typescript`. Gives the errors, or ''. */
@@ -49,7 +50,7 @@ export async function checkTypes(t, app, typescript) {
   })
 
   await t.test(
-    `writes declarations for generic helpers on ${version}, whichever entry is loaded`,
+    `writes declarations for generic helpers and configs on ${version}, whichever entry is loaded`,
     async () => {
       const options = { module: 'nodenext', lib: ['es2022', 'dom'], skipLibCheck: true }
       const emit = {
@@ -59,7 +60,7 @@ export async function checkTypes(t, app, typescript) {
         rootDir: '.',
         outDir: 'declared',
       }
-      for (const [entry, code] of Object.entries(helpers)) {
+      for (const [entry, code] of Object.entries({ ...helpers, ...policies })) {
         const files = ['mts', 'cts'].map((ending) => `helper-${entry}.${ending}`)
         for (const file of files) writeFileSync(join(app, file), code)
         assert.equal(await compileIn(app, typescript, emit, { files }), '')
@@ -68,6 +69,15 @@ export async function checkTypes(t, app, typescript) {
       assert.equal(await compileIn(app, typescript, { ...options, noEmit: true }, { files: ['user.ts'] }), '')
     },
   )
+
+  await t.test(`gives a call with a config the type that it has without one, on ${version}`, async () => {
+    const lines = [...forms.accepted, ...forms.refused]
+    writeFileSync(join(app, 'forms.ts'), [...lines, forms.declarations].join('\n'))
+    const options = { module: 'nodenext', lib: ['es2022', 'dom'], skipLibCheck: true, noEmit: true }
+    const output = await compileIn(app, typescript, options, { files: ['forms.ts'] })
+    const failing = [...output.matchAll(/^forms\.ts\((\d+),/gm)].map(([, line]) => lines[line - 1])
+    assert.deepEqual([...new Set(failing)], forms.refused)
+  })
 
   await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {
     writeFileSync(join(app, 'mistakes.ts'), [...Object.keys(mistakes), declarations].join('\n'))

@@ -18,6 +18,24 @@ export const helpers = {
     export const waitFor = <T,>(fn: () => T | undefined) => retrySync(fn, { ${until} })`,
 }
 
+const strategy = 'strategy: ({ lastDelay }) => lastDelay + 1'
+const hooks = `${strategy},
+  onAttemptFail: ({ jitter }) => jitter,
+  onRetry: ({ error }) => console.log(error),
+  onSuccess: (info) => info,
+  onGiveUp: ({ reason }) => reason`
+const policy = (type, entry, options) => `import type { ${type} } from 'steady-retry${entry}'
+  export const policy = { ${options} } satisfies ${type}`
+
+/** Exported configs, whose declarations must name what their functions get. Each imports one entry, too. */
+export const policies = {
+  rootPolicy: policy('RetryConfig', '', hooks),
+  transientPolicy: policy('TransientConfig', '/transient', hooks),
+  fetchPolicy: policy('FetchConfig', '/fetch', hooks),
+  syncPolicy: policy('SyncConfig', '/sync', hooks),
+  delaysPolicy: policy('BackoffConfig', '/delays', strategy),
+}
+
 /** Uses the declarations that the compiler has written for them, in the folder `declared`. */
 export const user = `
   import { exactly } from './types/expect.js'

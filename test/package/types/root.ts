@@ -90,7 +90,16 @@ retry(poll())
 // @ts-expect-error two configs
 retry(poll, { retriesMax: 1 }, { retriesMax: 2 })
 
+// A generic call in fn takes its type from the place of the call.
+declare function get<Body>(path: string): Promise<Body>
+export const byPlace: Job = await retry((path: string) => get(path), ['/job'])
+exactly<Job>()(await retry<Promise<Job>, [string]>((path) => get(path), ['/job']))
+exactly<Job>()(await retry<Promise<Job>, []>(() => get('/job'), [], { interval: 1 }))
+
 // Overloads
+declare function version(): string
+declare function version(from?: number): number
+exactly<string>()(await retry(version, [], { interval: 1 }))
 exactly<number>()(await retry(parse, ['1']))
 exactly<number[]>()(await retry(parse, ['1', 'list']))
 exactly<number[]>()(await retry(parse, () => ['1', 'list'], { until: (list) => list.length > 0 }))
