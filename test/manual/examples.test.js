@@ -22,7 +22,7 @@ test('the examples, on the packed package', async (t) => {
   const examples = readExamples().filter(({ needs }) => !needs)
   assert.ok(examples.length > 20)
   cpSync(new URL('examples/scope.ts', import.meta.url), join(app, 'scope.ts'))
-  for (const { name, source } of examples) write(`${name}.ts`, source)
+  for (const { name, source, isCommonJs } of examples) write(`${name}.${isCommonJs ? 'cjs' : 'ts'}`, source)
 
   write('job-types.ts', JOB_TYPES)
 
@@ -34,18 +34,20 @@ test('the examples, on the packed package', async (t) => {
   const strictest = {
     lib: ['es2022', 'dom', 'dom.iterable'],
     noUncheckedIndexedAccess: true,
+    checkJs: true,
     declaration: true,
     noEmit: true,
   }
-  const output = (await compile({ lib: ['es2022'] }, ['*.ts'])) + (await compile(strictest, ['*.mts']))
+  const output =
+    (await compile({ lib: ['es2022'] }, ['*.ts'])) + (await compile(strictest, ['*.mts', '*.cjs']))
   const errors = output.split(/^(?=\S)/m).filter(Boolean)
   const isIn = (name) => (error) => error.startsWith(`${name}.ts(`)
 
   for (const page of new Set(examples.map(({ page }) => page))) {
     await t.test(`the examples of ${page} compile, and print what they say`, async () => {
-      for (const { name, code, prints } of examples.filter((example) => example.page === page)) {
+      for (const { name, code, prints, isCommonJs } of examples.filter((example) => example.page === page)) {
         assert.deepEqual({ code, errors: errors.filter(isIn(name)) }, { code, errors: [] })
-        const printed = await run(process.execPath, `${name}.js`)
+        const printed = await run(process.execPath, `${name}.${isCommonJs ? 'cjs' : 'js'}`)
         if (prints.length) assert.deepEqual({ code, prints: printed.split('\n') }, { code, prints })
       }
     })

@@ -28,6 +28,7 @@ function blocksOf(page) {
  * Every code example in the README, the docs and the source's doc comments, as a module.
  *
  * - One that imports nothing, or only a client, is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
+ * - One that begins with `require` has `isCommonJs`.
  * - `defines` is the name of the function that it exports, if it is a recipe to paste.
  * - `prints` holds the lines that its `// →` comments promise.
  * - `needs` names a package that `npm test` lacks.
@@ -39,11 +40,13 @@ export function readExamples() {
   const blocks = [...pages, ...filesIn('src', '.ts')].flatMap(blocksOf)
   return blocks.map((block) => {
     const { code } = block
-    const isFragment = !code.replace(CLIENT_IMPORT, '').startsWith('import ')
+    const isCommonJs = /^const .* = require\(/.test(code)
+    const isFragment = !isCommonJs && !code.replace(CLIENT_IMPORT, '').startsWith('import ')
     const uses = blocks.filter(({ defines }) => isFragment && defines && code.includes(`${defines}(`))
     const imports = uses.map(({ defines, name }) => `import { ${defines} } from './${name}.js'\n`).join('')
     return {
       ...block,
+      isCommonJs,
       uses,
       needs: [block, ...uses].map(neededBy).find(Boolean),
       fragment: `${imports}${code}`,
