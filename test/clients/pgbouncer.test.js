@@ -76,7 +76,7 @@ test('PgBouncer', async (t) => {
       const held = await holder(t, connection)
       const pool = new pg.Pool(connection)
       t.after(() => pool.end())
-      for (const [, line] of readPage('recipes/databases').matchAll(/^- `(pool\.on.+?)`/gm))
+      for (const [, line] of readPage('recipes/storage').matchAll(/^- `(pool\.on.+?)`/gm))
         new Function('pool', line)(pool)
       async function select() {
         const client = await pool.connect()

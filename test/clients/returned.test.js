@@ -2,8 +2,9 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { createClient } from '@supabase/supabase-js'
-import { request } from 'undici'
-import { isTransient, statusOf } from '../../src/transient.ts'
+import undici, { request } from 'undici'
+import undici6 from 'undici6'
+import { isTransient, retryTransient, statusOf } from '../../src/transient.ts'
 import { answer, json, reset, serve } from '../support/real.js'
 import { returningClients } from './http-clients.js'
 import { record } from './record.js'
@@ -41,5 +42,28 @@ for (const [name, send] of Object.entries({ ...clients, ...returningClients })) 
     const body = { status: 404, statusCode: 404, httpStatus: 404 }
     const { url } = await serve(t, json(401, body), json(503, body), json(200, body))
     for (const status of [401, 503, undefined]) assert.equal(statusOf(await send(url)), status)
+  })
+}
+
+for (const [version, { Agent, request }] of [
+  [6, undici6],
+  [7, undici],
+]) {
+  test(`dump() frees the one connection of undici ${version} after a long or a cut body`, async (t) => {
+    const dispatcher = new Agent({ connections: 1 })
+    t.after(() => dispatcher.destroy())
+    const cut = (_request, response) =>
+      response
+        .writeHead(503, { 'Content-Length': 100 })
+        .write('start', () => setTimeout(() => response.destroy(), 100))
+    for (const refusal of [answer(503, Buffer.alloc(500_000)), cut]) {
+      const { url } = await serve(t, refusal, answer(200, 'ok'))
+      const { body } = await retryTransient(async () => {
+        const result = await request(url, { dispatcher })
+        if (isTransient(result)) throw await result.body.dump().then(() => result)
+        return result
+      })
+      assert.equal(await body.text(), 'ok')
+    }
   })
 }

@@ -175,20 +175,6 @@ export async function startRedis(t, moreArgs = []) {
   return { connection: { host: '127.0.0.1', port }, ...controls }
 }
 
-/** An MQTT broker. */
-export async function startMosquitto(t) {
-  const options = unprivileged()
-  const port = await freePort()
-  writeFileSync(join(options.cwd, 'mosquitto.conf'), `listener ${port} 127.0.0.1\nallow_anonymous true\n`)
-  const controls = await manage(t, {
-    command: 'mosquitto',
-    args: ['-c', 'mosquitto.conf'],
-    options,
-    ready: /running/,
-  })
-  return { url: `mqtt://127.0.0.1:${port}`, ...controls }
-}
-
 /** An nginx that serves the files in `folder`. `http` holds more directives for the block of that name. */
 export async function startNginx(t, http) {
   const folder = newFolder()

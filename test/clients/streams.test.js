@@ -1,6 +1,7 @@
 // A failure that comes inside a stream, after a 200, has no status.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import Anthropic from '@anthropic-ai/sdk'
 import { BedrockRuntimeClient, ConverseStreamCommand } from '@aws-sdk/client-bedrock-runtime'
 import { InferenceClient } from '@huggingface/inference'
 import { EventStreamCodec } from '@smithy/eventstream-codec'
@@ -48,6 +49,21 @@ test("openai: a status outranks the error's code", async (t) => {
   const { url } = await serve(t, json(400, { error: { type: 'server_error' } }))
   const error = await failureOf(() => openaiAt(url).chat.completions.create({ ...chat, stream: true }))
   assert.deepEqual([error.type, isTransient(error)], ['server_error', false])
+})
+
+test("Anthropic: an overload inside a stream is transient, as a 503 is, and the request's fault is not", async (t) => {
+  const inStream = (type) =>
+    events(`event: error\ndata: ${JSON.stringify({ type: 'error', error: { type } })}`)
+  for (const [handler, expected] of [
+    [inStream('overloaded_error'), true],
+    [answer(503), true],
+    [inStream('invalid_request_error'), false],
+  ]) {
+    const { url, requests } = await serve(t, handler)
+    const { messages } = new Anthropic({ baseURL: url, apiKey: 'dummy', maxRetries: 0 })
+    const error = await failureOf(() => messages.create({ ...chat, max_tokens: 1, stream: true }))
+    assert.deepEqual([isTransient(error), requests.length], [expected, 1])
+  }
 })
 
 function converseAt(endpoint) {

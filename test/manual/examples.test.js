@@ -6,25 +6,12 @@ import { newApp, typescript } from '../package/app.js'
 import { compileIn } from '../package/check-types.js'
 import { readExamples } from './examples/read.js'
 
-/** waitForJob takes any kind of string as a state, and gives the job's other fields. */
-const JOB_TYPES = `
-  import { waitForJob } from './wait-for-job.js'
-  enum State { Queued = 'queued', Done = 'done' }
-  declare const jobIn: <S>() => Promise<{ state: S; id: number }>
-  export const ids = async (): Promise<number[]> => [
-    (await waitForJob(jobIn<string>)).id,
-    (await waitForJob(jobIn<State>)).id,
-    (await waitForJob(jobIn<'queued' | 'completed' | 'expired'>)).id,
-  ]`
-
 test('the examples, on the packed package', async (t) => {
   const { app, write, run } = await newApp(t)
   const examples = readExamples().filter(({ needs }) => !needs)
   assert.ok(examples.length > 20)
   cpSync(new URL('examples/scope.ts', import.meta.url), join(app, 'scope.ts'))
   for (const { name, source, isCommonJs } of examples) write(`${name}.${isCommonJs ? 'cjs' : 'ts'}`, source)
-
-  write('job-types.ts', JOB_TYPES)
 
   const compile = (options, include) =>
     compileIn(app, typescript, { module: 'nodenext', types: ['node'], ...options }, { include })
@@ -59,4 +46,11 @@ test('the examples, on the packed package', async (t) => {
       [],
     ),
   )
+})
+
+test('each of the five functions to paste has at most 25 lines, and they have at most 100 together', () => {
+  const recipes = readExamples().filter(({ page, defines }) => defines && page.startsWith('docs/recipes/'))
+  const lengths = recipes.map(({ code }) => code.match(/^.+$/gm).length)
+  assert.equal(lengths.length, 5)
+  assert.ok(Math.max(...lengths) <= 25 && lengths.reduce((sum, length) => sum + length) <= 100, `${lengths}`)
 })

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import { getEventListeners } from 'node:events'
 import { readdirSync, readlinkSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { paste } from './examples/run.js'
 
 export const httpError = (status, fields) => Object.assign(new Error(`HTTP ${status}`), { status }, fields)
 
@@ -47,13 +48,10 @@ export function openFilesIn(folder) {
   }).length
 }
 
-/** A client as users write one: it gives the JSON, and throws on a failing status. */
-export async function getJson(url, init) {
-  const response = await fetch(url, init)
-  const body = await response.text()
-  if (!response.ok) throw httpError(response.status, { headers: response.headers })
-  return JSON.parse(body)
-}
+/** The manual's way to make `fetch` throw. */
+export const fetchOk = paste('fetchOk')
+
+export const getJson = async (url, init) => (await fetchOk(url, init)).json()
 
 /** Fixes `Math.random` at its top for this test, so that jitter leaves each wait whole. */
 export function withWholeWaits(t) {

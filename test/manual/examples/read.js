@@ -10,9 +10,10 @@ const filesIn = (folder, ending) =>
 
 export const pages = ['README.md', ...filesIn('docs', '.md')]
 
-/** A fragment may begin with the import of a client. */
-export const CLIENT_IMPORT = /^import .* from '(ws|p-queue|openai|@anthropic-ai\/sdk|ai)'\n/
-const neededBy = ({ code }) => (CLIENT_IMPORT.exec(code) ?? / from '(vitest|pg)'/.exec(code))?.[1]
+/** A fragment may begin with the import of a client, and one of Node's before that. */
+export const CLIENT_IMPORT =
+  /^(?:import .* from 'node:\w+'\n)?import .* from '(ws|redis|p-queue|openai|octokit|postgres)'\n/
+const neededBy = ({ code }) => (CLIENT_IMPORT.exec(code) ?? / from '(vitest)'/.exec(code))?.[1]
 
 function blocksOf(page) {
   const text = page.endsWith('.ts') ? read(page).replace(/^ \* ?/gm, '') : read(page)
@@ -27,7 +28,7 @@ function blocksOf(page) {
 /**
  * Every code example in the README, the docs and the source's doc comments, as a module.
  *
- * - One that imports nothing, or only a client, is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
+ * - One that exports nothing, and imports at most a client, is a fragment. Its `source` imports scope.ts, and the recipes that it `uses`.
  * - One that begins with `require` has `isCommonJs`.
  * - `defines` is the name of the function that it exports, if it is a recipe to paste.
  * - `prints` holds the lines that its `// →` comments promise.
@@ -41,14 +42,14 @@ export function readExamples() {
   return blocks.map((block) => {
     const { code } = block
     const isCommonJs = /^const .* = require\(/.test(code)
-    const isFragment = !isCommonJs && !code.replace(CLIENT_IMPORT, '').startsWith('import ')
-    const uses = blocks.filter(({ defines }) => isFragment && defines && code.includes(`${defines}(`))
+    const isFragment = !isCommonJs && !/^(import|export) /.test(code.replace(CLIENT_IMPORT, ''))
+    const uses = blocks.filter(({ defines }) => isFragment && defines && RegExp(`${defines}[(<]`).test(code))
     const imports = uses.map(({ defines, name }) => `import { ${defines} } from './${name}.js'\n`).join('')
     return {
       ...block,
       isCommonJs,
       uses,
-      needs: [block, ...uses].map(neededBy).find(Boolean),
+      needs: neededBy(block),
       fragment: `${imports}${code}`,
       source: isFragment ? `import {${names}} from './scope.js'\n${imports}${code}` : code,
       prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line),

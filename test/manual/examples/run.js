@@ -20,29 +20,27 @@ function load(path) {
   return recipe ? { [recipe]: paste(recipe) } : (entries[path] ?? createRequire(import.meta.url)(path))
 }
 
+/** The manual's own text, with each `[from, to]` of `edits` made, as a reader would. */
+function edited(code, edits) {
+  for (const [from, to] of edits) {
+    assert.ok(code.includes(from), from)
+    code = code.replace(from, () => to)
+  }
+  return code
+}
+
 /** Runs the example that holds `text`, with `scope` for its free names and its client. Gives the error, if any. */
-export function runRecipe(text, scope) {
+export function runRecipe(text, scope, edits = []) {
   const example = examples.find(({ code }) => code.includes(text))
-  const { code } = transformSync(example.code.replace(CLIENT_IMPORT, ''), { loader: 'ts' })
+  const { code } = transformSync(edited(example.code, edits).replace(CLIENT_IMPORT, ''), { loader: 'ts' })
   return new AsyncFunction(...Object.keys(scope), code)(...Object.values(scope)).catch((error) => error)
 }
 
-/**
- * The function `name` of the manual. A test on real time gives some of its `constants` other values, as a reader would.
- * A function makes such a value from the text of the given one. What the recipe logs goes to `warn`.
- */
-export function paste(name, constants = {}, warn = () => {}) {
-  let { code } = examples.find(({ defines }) => defines === name)
-  for (const [constant, value] of Object.entries(constants)) {
-    const line = new RegExp(`^const ${constant} = (.+)`, 'm')
-    assert.match(code, line)
-    code = code.replace(
-      line,
-      (_line, given) => `const ${constant} = ${typeof value === 'function' ? value(given) : value}`,
-    )
-  }
+/** The function `name` of the manual. What it logs goes to `warn`. */
+export function paste(name, { edits = [], warn = () => {} } = {}) {
+  const { code } = examples.find(({ defines }) => defines === name)
   const module = {}
-  const script = transformSync(code, { loader: 'ts', format: 'cjs' }).code
+  const script = transformSync(edited(code, edits), { loader: 'ts', format: 'cjs' }).code
   new Function('module', 'require', 'console', script)(module, load, { warn })
   return module.exports[name]
 }

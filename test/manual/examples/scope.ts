@@ -43,9 +43,11 @@ fs.writeFileSync('a.txt', 'hello')
 let requests = 0
 const server = createServer(async (request, response) => {
   const body = await text(request)
+  const { authorization } = request.headers
+  const failure = authorization === 'Bearer stale' ? 401 : 503
   response
-    .writeHead(requests++ ? 200 : 503, { Connection: 'close' })
-    .end(body || request.headers.authorization || 'hello')
+    .writeHead(requests++ ? 200 : failure, { Connection: 'close' })
+    .end(body || authorization || 'hello')
 })
 await once(server.listen(0, '127.0.0.1').unref(), 'listening')
 const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`
@@ -66,11 +68,8 @@ const db = {
 
 const loadUser = async (id: number) => ({ id, rows: await db.query('select') })
 
-type Job = { state: 'queued' | 'running' } | { state: 'failed' } | { state: 'done'; output: string }
 let calls = 0
 const api = {
-  getJob: async (_id: number, _options: { signal: AbortSignal }): Promise<Job> =>
-    calls++ ? { state: 'done', output: 'report.pdf' } : { state: 'running' },
   async getUser(id: number, _options?: { signal: AbortSignal }) {
     if (!calls++) throw new HttpError(503)
     return { id, name: 'Ada' }
@@ -82,19 +81,6 @@ const api = {
   async getStock(_id: number) {
     if (!calls++) throw new Error('status 429, retry in 1 s')
     return 7
-  },
-  async getProfile(token: string) {
-    if (token !== 'fresh') throw new HttpError(401)
-    return 'profile'
-  },
-  async listUsers(cursor?: string) {
-    if (calls++ === 1) throw new HttpError(503)
-    return cursor ? { items: ['Edsger'], next: null } : { items: ['Ada', 'Grace'], next: 'second' }
-  },
-  async putFile(_name: string, stream: NodeJS.ReadableStream, _options: { signal: AbortSignal }) {
-    const body = await text(stream)
-    if (!calls++) throw new HttpError(503)
-    return `stored ${body.length} bytes`
   },
 }
 

@@ -1,45 +1,21 @@
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import pg from 'pg'
-import { isTransient, retryTransient } from '../../src/transient.ts'
-import { CLIENT_IMPORT, readExamples } from '../manual/examples/read.js'
-import { runRecipe } from '../manual/examples/run.js'
-import { eventually, times } from '../manual/trouble.js'
-import { compileIn } from '../package/check-types.js'
-import { installPackage } from '../package/install.js'
-import { exec, root, temporaryFolder } from '../support/real.js'
+import { isTransient, retryTransient } from '../../../src/transient.ts'
+import { readExamples } from '../../manual/examples/read.js'
+import { runRecipe } from '../../manual/examples/run.js'
+import { eventually, times } from '../../manual/trouble.js'
+import { exec } from '../../support/real.js'
+import { query, startPostgres } from '../servers.js'
+import { appWith, compile } from './app.js'
 import { cutFirstReply } from './relay.js'
-import { query, startPostgres } from './servers.js'
 
 const PAYMENTS = 'create table payments (id uuid primary key, cents int)'
 
-/** A project with the packed package, the `packages` of this folder, and each of the `examples` below `scope`. */
-async function appWith(t, packages, examples, scope) {
-  const app = temporaryFolder(t)
-  await installPackage(app)
-  for (const name of packages) {
-    const link = join(app, 'node_modules', name)
-    mkdirSync(dirname(link), { recursive: true })
-    symlinkSync(join(import.meta.dirname, 'node_modules', name), link)
-  }
-  for (const { name, fragment, uses } of examples) {
-    writeFileSync(join(app, `${name}.ts`), `${scope}\n${fragment}`)
-    for (const recipe of uses) writeFileSync(join(app, `${recipe.name}.ts`), recipe.code)
-  }
-  return app
-}
-
-function compile(app, lib) {
-  const options = { module: 'nodenext', lib, types: ['node'], skipLibCheck: true }
-  return compileIn(app, join(root, 'node_modules/typescript'), options, { include: ['*.ts'] })
-}
-
 test("the manual's recipes for a pool compile and run on pg's", async (t) => {
   const { connection: direct } = await startPostgres(t)
-  await query(direct, PAYMENTS, 'create table counters as select 1 as id, 0 as n')
+  await query(direct, PAYMENTS)
   // A statement outside a transaction has been committed by the time of its reply.
   const { connection, cuts } = await cutFirstReply(t, direct, 'INSERT 0 1')
 
@@ -53,7 +29,7 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
     const held = await pool.connect()
     setTimeout(() => held.release(), 150)`
   const examples = readExamples().filter(({ code, defines }) => !defines && /\bpool[.,]/.test(code))
-  assert.equal(examples.length, 5)
+  assert.equal(examples.length, 4)
   // The insert comes first, since another example counts its row.
   examples.sort((a, b) => b.code.includes('insert into') - a.code.includes('insert into'))
   const app = await appWith(t, ['pg', '@types/pg'], examples, scope)
@@ -64,24 +40,6 @@ test("the manual's recipes for a pool compile and run on pg's", async (t) => {
     assert.deepEqual(stdout.trim().split('\n'), prints, name)
   }
   assert.equal(cuts.length, 1)
-})
-
-test("the manual's examples that import a client compile against its types", async (t) => {
-  const scope = `
-    import { retryFetch } from 'steady-retry/fetch'
-    declare const url: string, urls: string[], shutdown: AbortController, model: string
-    declare const messages: { role: 'user'; content: string }[]
-    declare function show(text: string): void
-    declare function handle(data: unknown): void`
-  const examples = readExamples().filter(({ code }) => CLIENT_IMPORT.test(code))
-  assert.equal(examples.length, 6)
-  const app = await appWith(
-    t,
-    ['ws', '@types/ws', 'p-queue', 'openai', '@anthropic-ai/sdk', 'ai'],
-    examples,
-    scope,
-  )
-  for (const lib of [['es2022'], ['es2022', 'dom']]) assert.equal(await compile(app, lib), '')
 })
 
 test('when the reply to a COMMIT is lost, only a key made outside the call keeps the row single', async (t) => {

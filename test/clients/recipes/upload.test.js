@@ -1,14 +1,14 @@
-// The manual's uploadFile, on real clients. Each upload has a process of its own, which an uncaught error would end.
+// The manual's example of an upload, on fetch and on S3. Each upload has a process of its own, which an uncaught error would end.
 import assert from 'node:assert/strict'
 import { fork } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdirSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buffer, text } from 'node:stream/consumers'
 import { describe, test } from 'node:test'
-import { eventually } from '../manual/trouble.js'
-import { answer, serve, temporaryFolder } from '../support/real.js'
+import { eventually } from '../../manual/trouble.js'
+import { serve, temporaryFolder } from '../../support/real.js'
 
 const large = randomBytes(30_000_000)
 
@@ -34,9 +34,8 @@ const refusing = (status) => (request) =>
 
 /** `handlersOf({ store, abort })` gives the server's handlers. Checks that the process lives, with no file or request left open. */
 async function upload(t, client, handlersOf, content = large) {
-  const path = join(temporaryFolder(t), 'file')
-  if (content === 'a folder') mkdirSync(path)
-  else writeFileSync(path, content)
+  const folder = temporaryFolder(t)
+  writeFileSync(join(folder, 'a.txt'), content)
   const stored = []
   async function store(request, response) {
     const body = await buffer(request)
@@ -46,7 +45,7 @@ async function upload(t, client, handlersOf, content = large) {
   }
   const abort = (request) => request.once('data', () => request.pause() && child.send('abort'))
   const { url, requests } = await serve(t, ...handlersOf({ store, abort }))
-  const child = fork(new URL('upload-child.js', import.meta.url), [client, url, path], {
+  const child = fork(new URL('upload-child.js', import.meta.url), [client, url, folder], {
     execArgv: ['--import', 'tsx'],
     silent: true,
   })
@@ -60,12 +59,12 @@ async function upload(t, client, handlersOf, content = large) {
   await eventually(() => unanswered.every((request) => request.resume().socket.destroyed))
   assert.equal(child.exitCode, null, child.exitCode && (await stderr))
   child.disconnect()
-  assert.deepEqual([(await exited)[0], outcome.openFiles], [0, 0], await stderr)
+  assert.equal((await exited)[0], 0, await stderr)
   return { error: outcome.error, status: outcome.status, stored, requests: requests.length }
 }
 
-for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
-  describe(`uploadFile by ${client}`, () => {
+for (const client of ['fetch', 's3']) {
+  describe(`an upload by ${client}`, () => {
     test('sends the whole file after a cut and an early 503', async (t) => {
       const outcome = await upload(t, client, ({ store }) => [cutMidway, refusing(503), store])
       assert.deepEqual(outcome, { error: undefined, status: undefined, stored: ['whole'], requests: 3 })
@@ -85,11 +84,9 @@ for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
       })
     }
 
-    test('sends an empty file and a short one, and nothing for a folder', async (t) => {
+    test('sends an empty file and a short one', async (t) => {
       const send = (content) => upload(t, client, ({ store }) => [store], content)
       for (const length of [0, 5]) assert.deepEqual((await send(randomBytes(length))).stored, ['whole'])
-      const { error, requests } = await send('a folder')
-      assert.deepEqual([/^EISDIR/.test(error), requests], [true, 0])
     })
 
     test('rejects at an abort', async (t) =>
@@ -101,12 +98,3 @@ for (const client of ['s3', 'got', 'got 14', 'ky', 'axios']) {
       }))
   })
 }
-
-test('got 14 stores an empty file after a 307, unless it is told to follow no redirect', async (t) => {
-  const redirect = (request, response) =>
-    buffer(request).then(() => answer(307, '', { Location: '/other' })(request, response))
-  const storedBy = async (client) => (await upload(t, client, ({ store }) => [redirect, store])).stored
-  assert.deepEqual([await storedBy('got 14'), await storedBy('got 14 without redirects')], [[0], []])
-  const { error, stored } = await upload(t, 'got', ({ store }) => [redirect, store])
-  assert.deepEqual([error, stored], ['Cannot follow redirect with a non-replayable body', []])
-})
