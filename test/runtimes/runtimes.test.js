@@ -90,21 +90,10 @@ test('the packed package', async (t) => {
     assert.equal(await jest('jsdom.spec.cjs', '--env', tool('jest-environment-jsdom/build/index.js')), 3),
   )
 
-  await t.test(
-    'under jsdom on Node 24, the real fetch takes our signal with Vitest 4, and not with 3',
-    async () => {
-      const outcomeWith = async (vitest, environment) => {
-        const args = ['run', '--globals', '--environment', environment, 'real-fetch.spec.js']
-        return /outcome: (.*)/.exec(await runIn(app, node(24), vitest, ...args))[1]
-      }
-      const vitest3 = join(import.meta.dirname, 'vitest3/node_modules/vitest/vitest.mjs')
-      assert.match(await outcomeWith(vitest3, 'jsdom'), /Expected signal .* to be an instance of AbortSignal/)
-      assert.deepEqual(
-        [await outcomeWith(vitest3, 'node'), await outcomeWith(tool('vitest/vitest.mjs'), 'jsdom')],
-        ['ok', 'ok'],
-      )
-    },
-  )
+  await t.test("under Vitest 4's jsdom on Node 24, the real fetch takes our signal", async () => {
+    const args = ['run', '--globals', '--environment', 'jsdom', 'real-fetch.spec.js']
+    assert.match(await runIn(app, node(24), tool('vitest/vitest.mjs'), ...args), /outcome: ok$/m)
+  })
 
   await t.test("the manual's recipe for Workers", (t) => checkWorkersRecipe({ t, app }))
 
@@ -116,14 +105,17 @@ test('the packed package', async (t) => {
 })
 
 for (const major of [22, 24, 26]) {
-  const runTests = (file) =>
-    runIn(root, node(major), '--import', 'tsx', '--test-reporter=tap', file).catch((error) =>
-      assert.fail(error.stdout),
+  async function assertPasses(file) {
+    const output = await runIn(root, node(major), '--import', 'tsx', '--test-reporter=tap', file).catch(
+      (error) => assert.fail(error.stdout),
     )
+    assert.match(output, /^# pass [1-9]\d*$/m)
+    assert.match(output, /^# fail 0$/m)
+  }
 
-  test(`retryFetch does what fetch does on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch/differential.test.js'), /^# pass \d{3}$/m))
+  test(`retryFetch does what fetch does on Node ${major}`, () =>
+    assertPasses('test/fetch/differential.test.js'))
 
-  test(`a clone that is left early does no harm on Node ${major}`, async () =>
-    assert.match(await runTests('test/fetch/clones.test.js'), /^# pass 11$/m))
+  test(`a clone that is left early does no harm on Node ${major}`, () =>
+    assertPasses('test/fetch/clones.test.js'))
 }

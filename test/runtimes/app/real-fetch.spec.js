@@ -1,6 +1,5 @@
 import { retryFetch } from 'steady-retry/fetch'
 
-// Run by two versions of Vitest, so it imports neither.
 globalThis.test('prints how the real fetch takes our signal', async () => {
   const outcome = await retryFetch('data:,ok').then((response) => response.text(), String)
   console.log(`outcome: ${outcome}`)
