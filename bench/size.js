@@ -12,3 +12,12 @@ for (const [what, size, ceiling] of [
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
   if (size > ceiling) process.exitCode = 1
 }
+
+for (const [name, entry] of [
+  ['retryTransient', 'transient'],
+  ['retryFetch', 'fetch'],
+]) {
+  console.log(
+    `A bundle with only ${name} is ${gzippedSize(`export { ${name} } from '../dist/${entry}.js'`)} B.`,
+  )
+}

@@ -24,12 +24,13 @@ type LibraryFetch<Library> = Library extends (url: string, init: never) => Promi
 export interface FetchConfig<Fallback = never, Library = never>
   extends Omit<RetryConfig<Response, Fallback>, 'isCb'> {
   /**
-   * The statuses to retry.
+   * The statuses to retry, in place of the default.
    * @default [408, 429, 500, 502, 503, 504]
    */
   statuses?: readonly number[] | Unset
   /**
-   * The methods to retry, in any letter case. A request with an `Idempotency-Key` that is not empty is retried whatever its method.
+   * The methods to retry, in any letter case, in place of the default. A request with an `Idempotency-Key` that is not empty
+   * is retried whatever its method.
    * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
    */
   methods?: readonly string[] | Unset

@@ -19,7 +19,7 @@ import {
   silence,
   temporaryFolder,
 } from '../support/real.js'
-import { fail } from '../support/time.js'
+import { abortAfter, fail, hang, onFakeTime, sleep } from '../support/time.js'
 import { runRecipe } from './examples/run.js'
 
 const post = (url, send = retryFetch) => runRecipe("methods: ['POST']", { retryFetch: send, url })
@@ -178,4 +178,68 @@ test('a response that a fetch of your own throws inside a StopError is yours to 
   for (let chunk = 0; chunk < 3; chunk++) assert.equal((await reader.read()).done, false)
   await reader.cancel()
   await closed(requests[0])
+})
+
+test("the example's statuses retry a 409 and a 503, where [409] alone retries no 503", async (t) => {
+  const { url, requests } = await serve(t, answer(409), answer(503), answer(200), answer(503))
+  await runRecipe('statuses: [408, 409', { retryFetch, url, console: { log() {} } })
+  assert.equal(requests.length, 3)
+  await retryFetch(url, null, { statuses: [409] })
+  await retryFetch(url, null, { methods: ['POST'] })
+  assert.equal(requests.length, 5)
+})
+
+test('a failed POST spends a budget, though it is never retried', async (t) => {
+  const budget = createBudget()
+  const { url, requests } = await serve(t, answer(503))
+  await retryFetch(url, { method: 'POST' }, { budget })
+  assert.deepEqual([requests.length, budget.tokens], [1, 99])
+})
+
+test('a DELETE whose reply is lost resolves with the 404 of its retry', async (t) => {
+  const { url } = await serve(t, reset, answer(404))
+  assert.equal((await retryFetch(url, { method: 'DELETE' }, { interval: 0 })).status, 404)
+})
+
+test('retryFetch retries ENOTFOUND and retryTransient does not, and both retry EAI_AGAIN', async (t) => {
+  async function attemptsFor(code) {
+    const [fetch, fn] = [1, 2].map(() =>
+      t.mock.fn(() => Promise.reject(new TypeError('fetch failed', { cause: { code } }))),
+    )
+    await assert.rejects(retryFetch('http://localhost/', null, { fetch, interval: 0 }))
+    await assert.rejects(retryTransient(fn, { interval: 0 }))
+    return [fetch.mock.callCount(), fn.mock.callCount()]
+  }
+  assert.deepEqual(
+    [await attemptsFor('ENOTFOUND'), await attemptsFor('EAI_AGAIN')],
+    [
+      [3, 1],
+      [3, 3],
+    ],
+  )
+})
+
+test('no hook gets a this', async (t) => {
+  const names = [
+    'until',
+    'retryIf',
+    'retryAfter',
+    'onAttemptFail',
+    'onRetry',
+    'onSuccess',
+    'onGiveUp',
+    'fallback',
+  ]
+  const config = Object.fromEntries(names.map((name) => [name, t.mock.fn(() => true)]))
+  await retry(fail, config)
+  await retry(() => 'ok', config)
+  for (const name of names)
+    assert.deepEqual([...new Set(config[name].mock.calls.map((call) => call.this))], [undefined], name)
+})
+
+test('an abort rejects only once onGiveUp has finished', async () => {
+  const { error, at } = await onFakeTime(() =>
+    retry(hang, { signal: abortAfter(100), onGiveUp: () => sleep(500) }),
+  )
+  assert.deepEqual([error, at], ['stop', 600])
 })

@@ -24,15 +24,19 @@ test('the recipe for only some errors retries a refused connection and its own s
   assert.deepEqual([log.mock.calls[0].arguments, server.requests.length], [['HTTP 404'], 2])
 })
 
-test('the recipe for logging shows the cause, and counts 250 failures as 250', async (t) => {
+test('the recipe for logging shows the code of the cause, and counts 250 failures as 250', async (t) => {
   const { url } = await serve(t, (request) => request.socket.destroy())
   const lines = []
   const print = (...values) => lines.push(format(...values))
   await runRecipe('gave up at attempt', {
     retry: (fn, config) => retry(fn, { ...config, interval: 0, retriesMax: 250 }),
+    statusOf,
     db: { query: () => fetch(url) },
     console: { warn: print, error: print },
   })
-  assert.equal(lines.filter((line) => /\[cause\].*(UND_ERR_SOCKET|ECONNRESET)/s.test(line)).length, 250)
+  assert.equal(
+    lines.filter((line) => /fetch failed.*causeCode: '(UND_ERR_SOCKET|ECONNRESET)'/s.test(line)).length,
+    250,
+  )
   assert.match(lines.at(-1), /^gave up at attempt 250: retriesMax/)
 })
