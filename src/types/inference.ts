@@ -14,9 +14,15 @@ export type CallResult<Result, Fallback, Narrowed> = {
 /** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
 export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
 
-/** The same, but a named promise stays as it is. Otherwise a generic call inside `fn` would infer a promise of a promise. */
-export type ReturnedAsNamed<Result> =
-  Result | NoInfer<Result extends PromiseLike<unknown> ? never : PromiseLike<Result>>
+/**
+ * `Result`. Where `fn` gets no arguments, it also offers a promise, so that a generic call inside `fn` infers as it does under
+ * `Returned`. A named promise is left as it is, or that call would infer a promise of a promise.
+ */
+export type ReturnedFor<Params, Result> =
+  | Result
+  | NoInfer<
+      [Params] extends [[]] ? (Result extends PromiseLike<unknown> ? never : PromiseLike<Result>) : never
+    >
 
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =

@@ -10,28 +10,28 @@ import type {
   ResultOf,
   ResultOfAny,
   Returned,
-  ReturnedAsNamed,
+  ReturnedFor,
 } from './inference.js'
 import type { AnyFunction, ConfigFor, SecondFor, Typed } from './mistakes.js'
 import type { Unset } from './values.js'
 
-/** A config for an `fn` that returns `Result`. Its `fallback` may give the same type, with literals such as `'down'` kept. */
+/** A config for an `fn` that returns `Result`. If the caller names only that type, `fallback` may give it too. */
 type ConfigWith<Result, Fallback, Narrowed extends Awaited<Result>> =
   RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed> | Unset
 
 /** The ways to call `retry`. */
 export interface Retry {
   // The context overload. TypeScript settles an arrow function's result under the first overload that it tries, and keeps
-  // that for all the others. So this one offers `fn`, `args` and `fallback` each the type that is wanted of it.
-  // Its `this: never` lets no call match, which leaves the choice to the overloads below.
+  // that for all the others. So this one offers `fn` and `fallback` the type that is wanted of the call, and `args` the
+  // parameters of `fn`. Its `this: never` lets no call match, which leaves the choice to the overloads below.
 
   /** This signature only guides inference. The ways to call `retry` follow it. */
   <Result, Narrowed extends Awaited<Result>, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
     this: never,
-    fn: Fn & ((...args: never) => Returned<Result>),
-    argsOrConfig: ExactArguments<Args> | ConfigWith<Result, Fallback, Narrowed>,
-    config?: ConfigWith<Result, Fallback, Narrowed>,
-  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
+    fn: Fn & (() => Returned<Result>),
+    argsOrConfig: ExactArguments<Args> | RetryConfig<Awaited<Result>, Fallback, Narrowed>,
+    config?: RetryConfig<Awaited<Result>, Fallback, Narrowed>,
+  ): Promise<Result | Fallback>
 
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
@@ -61,9 +61,9 @@ export interface Retry {
 
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: (...args: Params) => ReturnedAsNamed<Result>,
+    fn: (...args: Params) => ReturnedFor<Params, Result>,
     args: Arguments<Params>,
-    config?: ConfigWith<Result, Fallback, Narrowed>,
+    config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
   /** A function without arguments and with the config third, whose result is named: `retry<User>(fn, null, config)`. */

@@ -24,7 +24,7 @@ export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends
   onAttemptFail?: (<T>(info: RetryInfo) => Decision<T>) | Unset
 }
 
-/** A config for an `fn` that returns `Result`. Its `fallback` may give the same type, with literals such as `'down'` kept. */
+/** A config for an `fn` that returns `Result`. If the caller names only that type, `fallback` may give it too. */
 type SyncConfigWith<Result, Fallback, Narrowed extends Result> =
   SyncConfig<NoInfer<Result>, Fallback | NoInfer<Result>, Narrowed> | Unset
 
@@ -35,10 +35,10 @@ export interface RetrySync {
   /** This signature only guides inference. The ways to call `retrySync` follow it. */
   <Result, Narrowed extends Result, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
     this: never,
-    fn: Fn & ((...args: never) => Result),
-    argsOrConfig: SyncExactArguments<Args> | SyncConfigWith<Result, Fallback, Narrowed>,
-    config?: SyncConfigWith<Result, Fallback, Narrowed>,
-  ): CallResult<Result, Fallback, Narrowed>
+    fn: Fn & (() => Result),
+    argsOrConfig: SyncExactArguments<Args> | SyncConfig<Result, Fallback, Narrowed>,
+    config?: SyncConfig<Result, Fallback, Narrowed>,
+  ): Result | Fallback
 
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
@@ -57,7 +57,7 @@ export interface RetrySync {
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Result = never>(
     fn: (...args: Params) => Result,
     args: SyncArguments<Params>,
-    config?: SyncConfigWith<Result, Fallback, Narrowed>,
+    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
   ): CallResult<Result, Fallback, Narrowed>
 
   /** A function without arguments and with the config third, whose result is named. */

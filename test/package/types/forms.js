@@ -90,21 +90,25 @@ function withEachConfig(entry, functions, configs) {
   ])
 }
 
-function withFallbacks(entry, fn, fallbacks) {
-  return fallbacks
-    .flatMap((fallback) => forms(`{ fallback: ${fallback} }`))
+/** A config whose fallback gives this status. In third place, one that has a parameter needs `as const`. */
+function withFallbacks(entry, fn, status) {
+  const result = `{ status: '${status}' }`
+  const prefixes = entry === 'retry' ? ['', 'async'] : ['']
+  return prefixes
+    .flatMap((prefix) => [
+      ...forms(`{ fallback: ${prefix} () => (${result}) }`),
+      ...forms(`{ fallback: ${prefix} ({ reason }) => (${result} as const) }`),
+      `{ fallback: ${prefix} ({ reason }) => (${result}) }`,
+    ])
     .flatMap((form) => inEachPlace(entry, `${fn}, ${form}`, 'Health'))
 }
-
-const giving = (status) => [`() => ({ status: '${status}' })`, `({ reason }) => ({ status: '${status}' })`]
-const alsoAsync = (functions) => [...functions, ...functions.map((fn) => `async ${fn}`)]
 
 /** Lines that must compile. */
 export const accepted = [
   ...withEachConfig('retry', [...plain, ...promising], ['{ interval: 100 }', hooks, 'shared']),
   ...withEachConfig('retrySync', plain, ['{ interval: 100 }', hooks]),
-  ...['check', "() => get('x')"].flatMap((fn) => withFallbacks('retry', fn, alsoAsync(giving('down')))),
-  ...['peek', "() => read('x')"].flatMap((fn) => withFallbacks('retrySync', fn, giving('down'))),
+  ...['check', "() => get('x')"].flatMap((fn) => withFallbacks('retry', fn, 'down')),
+  ...['peek', "() => read('x')"].flatMap((fn) => withFallbacks('retrySync', fn, 'down')),
 ]
 
 /** Lines that must each have an error. */
@@ -115,6 +119,6 @@ export const refused = [
   ...forms('{ interval: 100 }').flatMap((form) =>
     inEachPlace('retrySync', `${wrong[0][0]}, ${form}`, 'Health'),
   ),
-  ...withFallbacks('retry', 'check', alsoAsync(giving('sideways'))),
-  ...withFallbacks('retrySync', 'peek', giving('sideways')),
+  ...withFallbacks('retry', 'check', 'sideways'),
+  ...withFallbacks('retrySync', 'peek', 'sideways'),
 ]

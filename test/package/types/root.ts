@@ -90,9 +90,15 @@ retry(poll())
 // @ts-expect-error two configs
 retry(poll, { retriesMax: 1 }, { retriesMax: 2 })
 
-// A generic call in fn takes its type from the place of the call.
-declare function get<Body>(path: string): Promise<Body>
-export const byPlace: Job = await retry((path: string) => get(path), ['/job'])
+// Where fn has arguments, a generic call inside it keeps its own result.
+declare function get<Body = Job>(path: string): Promise<Body>
+const hooks = { fallback: () => null }
+export const orNull: (Job | null)[] = [
+  await retry((path) => get(path), ['/job'], { ...hooks, until: (job) => job.state === 'done' }),
+  await retry((path: string) => get(path), ['/job'], { ...hooks, until: (job) => job.state === 'done' }),
+  // Without arguments it takes the wanted type, null included, unless it is given one.
+  await retry((): Promise<Job> => get('/job'), { ...hooks, until: (job) => job.state === 'done' }),
+]
 exactly<Job>()(await retry<Promise<Job>, [string]>((path) => get(path), ['/job']))
 exactly<Job>()(await retry<Promise<Job>, []>(() => get('/job'), [], { interval: 1 }))
 
@@ -138,6 +144,16 @@ exactly<string | null>()(
 exactly<string | undefined>()(
   await retry(find, { until: (text): text is string => text !== null, fallback: () => undefined }),
 )
+// A fallback that rejects adds nothing to the result.
+const isText = (text: string | null): text is string => text !== null
+exactly<string>()(await retry(find, { until: isText, fallback: () => Promise.reject() }))
+exactly<string>()(await retry(find, [], { until: isText, fallback: ({ error }) => Promise.reject(error) }))
+exactly<string>()(await retry(find, null, { until: isText, fallback: async () => Promise.reject() }))
+exactly<number>()(await retry(lookUp, ['key'], { isCb: true, fallback: () => Promise.reject() }))
+exactly<number>()(await retry(parse, ['1'], { fallback: () => Promise.reject() }))
+declare function sleep<Value = void>(ms: number, value?: Value): Promise<Value>
+// @ts-expect-error this fallback gives nothing
+export const afterSleep: Job = await retry(() => poll(), { fallback: () => sleep(1) })
 // @ts-expect-error until gets the result
 retry(poll, { until: (job: number) => job > 1 })
 
