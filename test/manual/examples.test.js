@@ -16,7 +16,7 @@ test('the examples, on the packed package', async (t) => {
   const compile = (options, include) =>
     compileIn(app, typescript, { module: 'nodenext', types: ['node'], ...options }, { include })
   // A recipe may be pasted into a project that has the DOM lib too, and stricter options. Its file may end in .mts.
-  const recipes = examples.filter(({ defines }) => defines)
+  const recipes = examples.filter(({ defines, page }) => defines || page.startsWith('docs/recipes'))
   for (const { name, source } of recipes) write(`${name}.mts`, source)
   const strictest = {
     lib: ['es2022', 'dom', 'dom.iterable'],

@@ -6,7 +6,6 @@ import { StopError } from '../../src/index.ts'
 import { answer, freePort, serve } from '../support/real.js'
 import { abortAfter, fail, onFakeTime, sleep } from '../support/time.js'
 import { paste, runRecipe } from './examples/run.js'
-import { readPage } from './tables.js'
 import {
   eventually,
   fetchOk,
@@ -22,10 +21,10 @@ const busy = (fields) => () => Promise.reject(httpError(503, fields))
 const askingFor = (seconds) => busy({ headers: { 'Retry-After': `${seconds}` } })
 
 /** Runs a loop on fake time, until an abort at `end`. Its nth call does `steps[n]`, and the last step does the rest. */
-async function play(t, name, steps, end, edits) {
+async function play(t, name, steps, end) {
   withWholeWaits(t)
   const [starts, logged] = [[], []]
-  const loop = paste(name, { edits, warn: (...values) => logged.push(values.slice(1).join(' ').trim()) })
+  const loop = paste(name, { warn: (...values) => logged.push(values.slice(1).join(' ').trim()) })
   const step = (...args) => steps[Math.min(starts.push(performance.now()), steps.length) - 1](...args)
   return { ...(await onFakeTime(() => loop(step, abortAfter(end)))), starts, logged }
 }
@@ -85,14 +84,6 @@ describe('reconnect', () => {
       const { error, at, starts, logged } = await play(t, 'reconnect', [session], 100)
       assert.deepEqual([error, at, starts, logged], [undefined, 600, [0], []])
     }
-  })
-
-  test("gives up by the manual's line", async (t) => {
-    const [, line] = /add a line such as `(.+?)` above the log/.exec(readPage('recipes/long-running'))
-    const wrong = { code: 'WRONG_PASSWORD' }
-    const edits = [['console.warn', `${line}\nconsole.warn`]]
-    const { error, starts } = await play(t, 'reconnect', [fail, () => Promise.reject(wrong)], 9000, edits)
-    assert.deepEqual([error, starts], [wrong, [0, 250]])
   })
 })
 

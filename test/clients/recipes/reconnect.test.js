@@ -5,12 +5,13 @@ import { describe, test } from 'node:test'
 import { createClient } from 'redis'
 import { WebSocket, WebSocketServer } from 'ws'
 import { paste, runRecipe } from '../../manual/examples/run.js'
+import { readPage } from '../../manual/tables.js'
 import { eventually, times, watchedController } from '../../manual/trouble.js'
 import { answer, freePort, serve, silence } from '../../support/real.js'
 import { startRedis } from '../servers.js'
 
-const runExample = (text, { warn, ...scope }) =>
-  runRecipe(text, { reconnect: paste('reconnect', { warn }), once, handle() {}, ...scope })
+const runExample = (text, { warn, edits, ...scope }) =>
+  runRecipe(text, { reconnect: paste('reconnect', { warn, edits }), once, handle() {}, ...scope })
 
 async function serveWebSockets(t, onConnection) {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 }).on('connection', onConnection)
@@ -61,6 +62,20 @@ describe('with ws', () => {
     await eventually(() => requests.every(({ socket }) => socket.destroyed))
   })
 
+  test('resolves only once the socket has closed, so that no message is handled later', async (t) => {
+    const shutdown = watchedController(t)
+    const { url } = await serveWebSockets(t, (socket) => socket.send('message'))
+    let socket
+    class Noted extends WebSocket {
+      constructor(url) {
+        super(url)
+        socket = this
+      }
+    }
+    await run({ url, shutdown, WebSocket: Noted, handle: () => shutdown.abort() })
+    assert.equal(socket.readyState, WebSocket.CLOSED)
+  })
+
   test('still sends what is queued at a shutdown', async (t) => {
     const shutdown = watchedController(t)
     let received = 0
@@ -108,6 +123,14 @@ describe('with node-redis', () => {
       times(40, (n) => n),
     )
     await eventually(async () => (await clientsOf(url)) === 0)
+  })
+
+  test("gives up on a wrong password by the manual's line", async (t) => {
+    const { connection } = await startRedis(t, ['--requirepass', 'right'])
+    const [, line] = /a wrong Redis password, that is `(.+?)`/.exec(readPage('recipes/long-running'))
+    const url = urlOf(connection).replace('//', '//default:wrong@')
+    const edits = [['console.warn', `${line}\nconsole.warn`]]
+    assert.match((await run({ url, shutdown: watchedController(t), edits })).message, /^WRONGPASS/)
   })
 
   test('outlives a server that stays down, and ends at a shutdown', async (t) => {

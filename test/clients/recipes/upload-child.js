@@ -12,7 +12,7 @@ const [client, url, folder] = process.argv.slice(2)
 process.chdir(folder)
 
 const page = readPage('recipes/storage')
-const [byFetch] = /const response = .+duplex.+\n.+/.exec(page)
+const [byFetch] = /const init.+duplex.+\n.+\n.+/.exec(page)
 const [, byS3] = /the `try` holds just `(.+?)`/.exec(page)
 const credentials = { accessKeyId: 'dummy', secretAccessKey: 'dummy' }
 const s3 = new S3Client({ endpoint: url, region: 'us-east-1', forcePathStyle: true, credentials })

@@ -84,6 +84,18 @@ for (const client of ['fetch', 's3']) {
       })
     }
 
+    test('sends no spent stream after a 307', async (t) => {
+      const redirect = (request, response) =>
+        buffer(request).then(() => response.writeHead(307, { Location: '/other' }).end())
+      const { error, stored, requests } = await upload(
+        t,
+        client,
+        ({ store }) => [redirect, store],
+        randomBytes(5),
+      )
+      assert.deepEqual([typeof error, stored, requests], ['string', [], 1])
+    })
+
     test('sends an empty file and a short one', async (t) => {
       const send = (content) => upload(t, client, ({ store }) => [store], content)
       for (const length of [0, 5]) assert.deepEqual((await send(randomBytes(length))).stored, ['whole'])
