@@ -12,17 +12,13 @@ export type CallResult<Result, Fallback, Narrowed> = {
 }['unnamed']
 
 /** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
-export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
+export type Returned<Result> = Result | UninferredPromise<Result>
 
 /**
- * `Result`. Where `fn` gets no arguments, it also offers a promise, so that a generic call inside `fn` infers as it does under
- * `Returned`. A named promise is left as it is, or that call would infer a promise of a promise.
+ * A `PromiseLike<Result>` from which nothing is inferred, since the look-up waits for `Result`. `NoInfer` would do that too,
+ * but under it a generic call inside `fn`, such as `axios.get`, can give `never`.
  */
-export type ReturnedFor<Params, Result> =
-  | Result
-  | NoInfer<
-      [Params] extends [[]] ? (Result extends PromiseLike<unknown> ? never : PromiseLike<Result>) : never
-    >
+type UninferredPromise<Result> = [PromiseLike<Result>][[Result] extends [unknown] ? 0 : 0]
 
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =

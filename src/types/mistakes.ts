@@ -6,8 +6,8 @@ import type { AttemptInfo } from './info.js'
 
 export type AnyFunction = (...args: never) => unknown
 
-/** `Fn`, unless it is `any`, for which TypeScript would prefer these overloads to the real ones. */
-export type Typed<Fn> = 0 extends 1 & Fn ? never : Fn
+/** `Given`, unless it is `any`, for which TypeScript would prefer an overload to the one that is meant. */
+export type Typed<Given> = 0 extends 1 & Given ? never : Given
 
 /**
  * Nothing has this type. A config that stands where `args` must is compared with it, so that TypeScript blames no valid

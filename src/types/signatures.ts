@@ -10,7 +10,6 @@ import type {
   ResultOf,
   ResultOfAny,
   Returned,
-  ReturnedFor,
 } from './inference.js'
 import type { AnyFunction, ConfigFor, SecondFor, Typed } from './mistakes.js'
 import type { Unset } from './values.js'
@@ -59,9 +58,18 @@ export interface Retry {
     config?: ConfigWith<Result, Fallback, Narrowed>,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
+  // `NoArgs` comes first so that `retry<Result, Params>(fn, [], config)` passes this one by, and reaches the next.
+
+  /** A function without arguments, with the config third. */
+  <NoArgs extends readonly [] | Unset, Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
+    fn: () => Returned<Result>,
+    args: Typed<NoArgs>,
+    config: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
+  ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
+
   /** A function and its arguments. */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: (...args: Params) => ReturnedFor<Params, Result>,
+    fn: (...args: Params) => Result,
     args: Arguments<Params>,
     config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>

@@ -24,10 +24,6 @@ export interface SyncConfig<Result = unknown, Fallback = never, Narrowed extends
   onAttemptFail?: (<T>(info: RetryInfo) => Decision<T>) | Unset
 }
 
-/** A config for an `fn` that returns `Result`. If the caller names only that type, `fallback` may give it too. */
-type SyncConfigWith<Result, Fallback, Narrowed extends Result> =
-  SyncConfig<NoInfer<Result>, Fallback | NoInfer<Result>, Narrowed> | Unset
-
 /** The ways to call `retrySync`. */
 export interface RetrySync {
   // The context overload: see signatures.ts.
@@ -38,7 +34,7 @@ export interface RetrySync {
     fn: Fn & (() => Result),
     argsOrConfig: SyncExactArguments<Args> | SyncConfig<Result, Fallback, Narrowed>,
     config?: SyncConfig<Result, Fallback, Narrowed>,
-  ): Result | Fallback
+  ): Result
 
   /** An overloaded function: `args` pick the overload. */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
@@ -50,7 +46,7 @@ export interface RetrySync {
   /** A function without arguments. */
   <Result, Fallback = never, Narrowed extends Result = never>(
     fn: () => Result,
-    config?: SyncConfigWith<Result, Fallback, Narrowed>,
+    config?: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
   ): CallResult<Result, Fallback, Narrowed>
 
   /** A function and its arguments. */
@@ -64,7 +60,7 @@ export interface RetrySync {
   <Result, Fallback = never, Narrowed extends Result = never>(
     fn: () => Result,
     args: readonly [] | Unset,
-    config: SyncConfigWith<Result, Fallback, Narrowed>,
+    config: SyncConfig<NoInfer<Result>, Fallback, Narrowed> | Unset,
   ): CallResult<Result, Fallback, Narrowed>
 
   // The last two are for the sake of error messages: see mistakes.ts. The first has a third parameter so that it counts.

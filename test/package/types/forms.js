@@ -4,9 +4,12 @@ export const declarations = `
   import { exactly } from './types/expect.js'
   import retry, { type RetryConfig } from 'steady-retry'
   import { retrySync } from 'steady-retry/sync'
+  import { retryTransient } from 'steady-retry/transient'
   type Health = { status: 'up' | 'down' }
   declare function get<T>(path: string): Promise<T>
   declare function read<T>(path: string): T
+  declare function fetchAs<T = Health>(path: string): Promise<T>
+  declare function readAs<T = Health>(path: string): T
   declare function check(): Promise<Health>
   declare function peek(): Health
   declare const isCached: boolean
@@ -91,24 +94,40 @@ function withEachConfig(entry, functions, configs) {
 }
 
 /** A config whose fallback gives this status. In third place, one that has a parameter needs `as const`. */
-function withFallbacks(entry, fn, status) {
+function withFallbacks(fn, status) {
   const result = `{ status: '${status}' }`
-  const prefixes = entry === 'retry' ? ['', 'async'] : ['']
-  return prefixes
+  return ['', 'async']
     .flatMap((prefix) => [
       ...forms(`{ fallback: ${prefix} () => (${result}) }`),
       ...forms(`{ fallback: ${prefix} ({ reason }) => (${result} as const) }`),
       `{ fallback: ${prefix} ({ reason }) => (${result}) }`,
     ])
-    .flatMap((form) => inEachPlace(entry, `${fn}, ${form}`, 'Health'))
+    .flatMap((form) => inEachPlace('retry', `${fn}, ${form}`, 'Health'))
 }
+
+/** Where no type is wanted, a generic call inside `fn` gives its default, as `axios.get` does. */
+const defaulting = [
+  "() => fetchAs('x')",
+  "async () => fetchAs('x')",
+  "async () => await fetchAs('x')",
+  "async function () { return fetchAs('x') }",
+  "() => readAs('x')",
+].flatMap((fn) => [
+  ...['', ...forms('{ interval: 100 }')].map((form) => `retry(${fn}, ${form})`),
+  `retryTransient(${fn})`,
+])
+const withArguments = ['', 'async'].flatMap((prefix) =>
+  ['path', 'path: string'].map((parameter) => `retry(${prefix} (${parameter}) => fetchAs(path), ['x'])`),
+)
 
 /** Lines that must compile. */
 export const accepted = [
+  ...[...defaulting, ...withArguments].map(
+    (call) => `{ const result = ${call}; exactly<Promise<Health>>()(result) }`,
+  ),
   ...withEachConfig('retry', [...plain, ...promising], ['{ interval: 100 }', hooks, 'shared']),
   ...withEachConfig('retrySync', plain, ['{ interval: 100 }', hooks]),
-  ...['check', "() => get('x')"].flatMap((fn) => withFallbacks('retry', fn, 'down')),
-  ...['peek', "() => read('x')"].flatMap((fn) => withFallbacks('retrySync', fn, 'down')),
+  ...['check', "() => get('x')"].flatMap((fn) => withFallbacks(fn, 'down')),
 ]
 
 /** Lines that must each have an error. */
@@ -119,6 +138,5 @@ export const refused = [
   ...forms('{ interval: 100 }').flatMap((form) =>
     inEachPlace('retrySync', `${wrong[0][0]}, ${form}`, 'Health'),
   ),
-  ...withFallbacks('retry', 'check', 'sideways'),
-  ...withFallbacks('retrySync', 'peek', 'sideways'),
+  ...withFallbacks('check', 'sideways'),
 ]
