@@ -12,13 +12,13 @@ export type CallResult<Result, Fallback, Narrowed> = {
 }['unnamed']
 
 /** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
-export type Returned<Result> = Result | UninferredPromise<Result>
+export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
 
 /**
- * A `PromiseLike<Result>` from which nothing is inferred, since the look-up waits for `Result`. `NoInfer` would do that too,
- * but under it a generic call inside `fn`, such as `axios.get`, can give `never`.
+ * What a generic call inside `fn` is told to give. Under `Returned` it can infer `never`. This cannot replace `Returned`,
+ * since it refuses an `fn` that returns either a value of one type or a promise of another.
  */
-type UninferredPromise<Result> = [PromiseLike<Result>][[Result] extends [unknown] ? 0 : 0]
+export type Awaitable<Result> = Result | PromiseLike<Result>
 
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =

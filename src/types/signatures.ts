@@ -2,6 +2,7 @@ import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
   Arguments,
   ArgumentsOf,
+  Awaitable,
   Callback,
   CallResult,
   Delivered,
@@ -27,7 +28,7 @@ export interface Retry {
   /** This signature only guides inference. The ways to call `retry` follow it. */
   <Result, Narrowed extends Awaited<Result>, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
     this: never,
-    fn: Fn & (() => Returned<Result>),
+    fn: Fn & (() => Awaitable<Result>),
     argsOrConfig: ExactArguments<Args> | RetryConfig<Awaited<Result>, Fallback, Narrowed>,
     config?: RetryConfig<Awaited<Result>, Fallback, Narrowed>,
   ): Promise<Result | Fallback>
@@ -62,7 +63,7 @@ export interface Retry {
 
   /** A function without arguments, with the config third. */
   <NoArgs extends readonly [] | Unset, Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: () => Returned<Result>,
+    fn: () => Awaitable<Result>,
     args: Typed<NoArgs>,
     config: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>

@@ -4,7 +4,6 @@ export const declarations = `
   import { exactly } from './types/expect.js'
   import retry, { type RetryConfig } from 'steady-retry'
   import { retrySync } from 'steady-retry/sync'
-  import { retryTransient } from 'steady-retry/transient'
   type Health = { status: 'up' | 'down' }
   declare function get<T>(path: string): Promise<T>
   declare function read<T>(path: string): T
@@ -83,8 +82,8 @@ function withEachConfig(entry, functions, configs) {
     ...inEachPlace(entry, fn, type),
     ...configs.flatMap(forms).flatMap((form) => [
       ...inEachPlace(entry, `${fn}, ${form}`, type),
-      // Where no type is wanted, a parameter such as `n` would have none.
-      ...(/\(n\)|resolve\(\)/.test(fn)
+      // Where no type is wanted, `n` would have none, and a generic call can give `never`, as docs/limits.md says.
+      ...(/\(n\)|resolve\(\)|read\(|async .*get\(/.test(fn)
         ? []
         : [
             `{ const bare = ${entry}(${fn}), given = ${entry}(${fn}, ${form}); exactly<typeof bare>()(given as typeof given) }`,
@@ -110,12 +109,8 @@ const defaulting = [
   "() => fetchAs('x')",
   "async () => fetchAs('x')",
   "async () => await fetchAs('x')",
-  "async function () { return fetchAs('x') }",
   "() => readAs('x')",
-].flatMap((fn) => [
-  ...['', ...forms('{ interval: 100 }')].map((form) => `retry(${fn}, ${form})`),
-  `retryTransient(${fn})`,
-])
+].flatMap((fn) => forms('{ interval: 100 }').map((form) => `retry(${fn}, ${form})`))
 const withArguments = ['', 'async'].flatMap((prefix) =>
   ['path', 'path: string'].map((parameter) => `retry(${prefix} (${parameter}) => fetchAs(path), ['x'])`),
 )

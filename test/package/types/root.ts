@@ -48,6 +48,25 @@ exactly<string | number>()(await retry(() => (Math.random() > 0.5 ? add(1, 2) : 
 export const generic = <T>(load: () => Promise<T>): Promise<T> => retry(load, { interval: 1 })
 export const genericFallback = <T>(load: () => Promise<T>, spare: T): Promise<T> =>
   retry(load, { fallback: () => spare })
+declare function decode<Body>(text: string): Promise<Body>
+export const named = <T>(): Promise<T>[] => [
+  retry<T>(async () => decode('{}')),
+  retry<T>(async () => await decode('{}'), { interval: 1 }),
+]
+export const eitherKind = <T>(load: () => T | PromiseLike<T>, config: RetryConfig<T>): Promise<T> =>
+  retry(load, config)
+// The limit that docs/limits.md states, and the ways round it
+declare function getJob<Body = Job>(): Promise<Body>
+const [lost, direct, written] = [
+  retry(async () => getJob()),
+  retry(() => getJob()),
+  retry(async (): Promise<Job> => getJob()),
+]
+exactly<[Promise<never>, Promise<Job>, Promise<Job>]>()([lost, direct, written] as [
+  typeof lost,
+  typeof direct,
+  typeof written,
+])
 export const forwarded = <A extends unknown[], T>(fn: (...args: A) => Promise<T>, args: A): Promise<T> =>
   retry(fn, args)
 // @ts-expect-error the variable's type does not narrow the result
