@@ -7,9 +7,9 @@ import { readExamples } from '../../manual/examples/read.js'
 import { runRecipe } from '../../manual/examples/run.js'
 import { eventually, times } from '../../manual/trouble.js'
 import { exec } from '../../support/real.js'
+import { cutFirstReply } from '../relay.js'
 import { query, startPostgres } from '../servers.js'
 import { appWith, compile } from './app.js'
-import { cutFirstReply } from './relay.js'
 
 const PAYMENTS = 'create table payments (id uuid primary key, cents int)'
 

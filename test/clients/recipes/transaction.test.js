@@ -6,8 +6,8 @@ import postgres from 'postgres'
 import retry from '../../../src/index.ts'
 import { runRecipe } from '../../manual/examples/run.js'
 import { times } from '../../manual/trouble.js'
+import { cutFirstReply } from '../relay.js'
 import { query, startPostgres } from '../servers.js'
-import { cutFirstReply } from './relay.js'
 
 /** Runs before each update of a counter. */
 const failWith = (code) => `
