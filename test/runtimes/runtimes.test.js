@@ -105,16 +105,16 @@ test('the packed package', async (t) => {
 })
 
 for (const major of [22, 24, 26]) {
-  async function assertPasses(file) {
+  async function assertPasses(file, atLeast = 1) {
     const output = await runIn(root, node(major), '--import', 'tsx', '--test-reporter=tap', file).catch(
       (error) => assert.fail(error.stdout),
     )
-    assert.match(output, /^# pass [1-9]\d*$/m)
+    assert.ok(Number(/^# pass (\d+)$/m.exec(output)?.[1]) >= atLeast, output)
     assert.match(output, /^# fail 0$/m)
   }
 
   test(`retryFetch does what fetch does on Node ${major}`, () =>
-    assertPasses('test/fetch/differential.test.js'))
+    assertPasses('test/fetch/differential.test.js', 100))
 
   test(`a clone that is left early does no harm on Node ${major}`, () =>
     assertPasses('test/fetch/clones.test.js'))
