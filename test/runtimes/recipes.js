@@ -2,13 +2,8 @@
 import assert from 'node:assert/strict'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { readExamples } from '../manual/examples/read.js'
+import { changed, readExamples } from '../manual/examples/read.js'
 import { node, runIn, startWorkerd, tool } from './hosts.js'
-
-function changed(code, from, to) {
-  assert.ok(code.includes(from), from)
-  return code.replace(from, to)
-}
 
 /** Gives what `code` prints or throws in a Worker, whose service and Durable Object each fail once. */
 async function inWorker(context, code) {

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { root } from '../../support/real.js'
@@ -55,4 +56,10 @@ export function readExamples() {
       prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line),
     }
   })
+}
+
+/** An example's `code` with one change that a reader might make. It fails if `from` is not there. */
+export function changed(code, from, to) {
+  assert.ok(code.includes(from), from)
+  return code.replace(from, () => to)
 }

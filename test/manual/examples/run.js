@@ -1,11 +1,10 @@
 // Runs the manual's own text on the source.
-import assert from 'node:assert/strict'
 import { createRequire } from 'node:module'
 import { transformSync } from 'esbuild'
 import * as delays from '../../../src/delays.ts'
 import * as root from '../../../src/index.ts'
 import * as transient from '../../../src/transient.ts'
-import { CLIENT_IMPORT, readExamples } from './read.js'
+import { CLIENT_IMPORT, changed, readExamples } from './read.js'
 
 const AsyncFunction = (async () => {}).constructor
 const examples = readExamples()
@@ -20,14 +19,7 @@ function load(path) {
   return recipe ? { [recipe]: paste(recipe) } : (entries[path] ?? createRequire(import.meta.url)(path))
 }
 
-/** The manual's own text, with each `[from, to]` of `edits` made, as a reader would. */
-function edited(code, edits) {
-  for (const [from, to] of edits) {
-    assert.ok(code.includes(from), from)
-    code = code.replace(from, () => to)
-  }
-  return code
-}
+const edited = (code, edits) => edits.reduce((text, [from, to]) => changed(text, from, to), code)
 
 /** Runs the example that holds `text`, with `scope` for its free names and its client. Gives the error, if any. */
 export function runRecipe(text, scope, edits = []) {
