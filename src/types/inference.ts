@@ -11,14 +11,13 @@ export type CallResult<Result, Fallback, Narrowed> = {
     : Awaited<NoInfer<Narrowed>> | Awaited<NoInfer<Fallback>>
 }['unnamed']
 
-/** What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise. */
-export type Returned<Result> = Result | PromiseLike<NoInfer<Result>>
-
 /**
- * What a generic call inside `fn` is told to give. Under `Returned` it can infer `never`. This cannot replace `Returned`,
- * since it refuses an `fn` that returns either a value of one type or a promise of another.
+ * What `fn` returns. `Result` is inferred as all of it, but a caller who names it may leave out the promise.
+ *
+ * `NoInfer` must stand around the promise, and not inside it. Otherwise a generic call in an async `fn` gives `never`. The
+ * likely cause: TypeScript awaits each member of this union, and `Result | NoInfer<Result>` collapses before it is inferred.
  */
-export type Awaitable<Result> = Result | PromiseLike<Result>
+export type Returned<Result> = Result | NoInfer<PromiseLike<Result>>
 
 /** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
 export type Arguments<Params extends readonly unknown[]> =

@@ -2,7 +2,6 @@ import type { CallbackConfig, RetryConfig } from './config.js'
 import type {
   Arguments,
   ArgumentsOf,
-  Awaitable,
   Callback,
   CallResult,
   Delivered,
@@ -24,11 +23,12 @@ export interface Retry {
   // The context overload. TypeScript settles an arrow function's result under the first overload that it tries, and keeps
   // that for all the others. So this one offers `fn` and `fallback` the type that is wanted of the call, and `args` the
   // parameters of `fn`. Its `this: never` lets no call match, which leaves the choice to the overloads below.
+  // Its `fn` has no `NoInfer`, under which a generic call that is not async would lose its default type.
 
   /** This signature only guides inference. The ways to call `retry` follow it. */
   <Result, Narrowed extends Awaited<Result>, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
     this: never,
-    fn: Fn & (() => Awaitable<Result>),
+    fn: Fn & (() => Result | PromiseLike<Result>),
     argsOrConfig: ExactArguments<Args> | RetryConfig<Awaited<Result>, Fallback, Narrowed>,
     config?: RetryConfig<Awaited<Result>, Fallback, Narrowed>,
   ): Promise<Result | Fallback>
@@ -63,7 +63,7 @@ export interface Retry {
 
   /** A function without arguments, with the config third. */
   <NoArgs extends readonly [] | Unset, Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
-    fn: () => Awaitable<Result>,
+    fn: () => Returned<Result>,
     args: Typed<NoArgs>,
     config: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>

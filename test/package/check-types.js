@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { exec, root } from '../support/real.js'
+import * as asyncFunctions from './types/async-functions.js'
 import * as forms from './types/forms.js'
 import { helpers, policies, user } from './types/helpers.js'
 import { declarations, mistakes } from './types/mistakes.js'
@@ -17,6 +18,16 @@ export async function compileIn(app, typescript, options, files) {
     ({ stdout }) => stdout,
     (error) => error.stdout || `${error}`,
   )
+}
+
+/** Compiles a table of lines, of which just the `refused` ones must have an error. */
+async function checkTable(app, typescript, { accepted, refused, declarations }) {
+  const lines = [...accepted, ...refused]
+  writeFileSync(join(app, 'table.ts'), [...lines, declarations].join('\n'))
+  const options = { module: 'nodenext', lib: ['es2022', 'dom'], skipLibCheck: true, noEmit: true }
+  const output = await compileIn(app, typescript, options, { files: ['table.ts'] })
+  const failing = [...output.matchAll(/^table\.ts\((\d+),/gm)].map(([, line]) => lines[line - 1])
+  assert.deepEqual([...new Set(failing)], refused)
 }
 
 /** Runs the type tests against the package installed in `app`. */
@@ -70,14 +81,13 @@ export async function checkTypes(t, app, typescript) {
     },
   )
 
-  await t.test(`gives a call with a config the type that it has without one, on ${version}`, async () => {
-    const lines = [...forms.accepted, ...forms.refused]
-    writeFileSync(join(app, 'forms.ts'), [...lines, forms.declarations].join('\n'))
-    const options = { module: 'nodenext', lib: ['es2022', 'dom'], skipLibCheck: true, noEmit: true }
-    const output = await compileIn(app, typescript, options, { files: ['forms.ts'] })
-    const failing = [...output.matchAll(/^forms\.ts\((\d+),/gm)].map(([, line]) => lines[line - 1])
-    assert.deepEqual([...new Set(failing)], forms.refused)
-  })
+  await t.test(`gives a call with a config the type that it has without one, on ${version}`, () =>
+    checkTable(app, typescript, forms),
+  )
+
+  await t.test(`gives an async function the type that a plain signature gives it, on ${version}`, () =>
+    checkTable(app, typescript, asyncFunctions),
+  )
 
   await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {
     writeFileSync(join(app, 'mistakes.ts'), [...Object.keys(mistakes), declarations].join('\n'))

@@ -82,8 +82,8 @@ function withEachConfig(entry, functions, configs) {
     ...inEachPlace(entry, fn, type),
     ...configs.flatMap(forms).flatMap((form) => [
       ...inEachPlace(entry, `${fn}, ${form}`, type),
-      // Where no type is wanted, `n` would have none, and a generic call can give `never`, as docs/limits.md says.
-      ...(/\(n\)|resolve\(\)|read\(|async .*get\(/.test(fn)
+      // Where no type is wanted, `n` would have none, and `resolve` would need a value.
+      ...(/\(n\)|resolve\(\)/.test(fn)
         ? []
         : [
             `{ const bare = ${entry}(${fn}), given = ${entry}(${fn}, ${form}); exactly<typeof bare>()(given as typeof given) }`,

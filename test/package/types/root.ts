@@ -55,18 +55,11 @@ export const named = <T>(): Promise<T>[] => [
 ]
 export const eitherKind = <T>(load: () => T | PromiseLike<T>, config: RetryConfig<T>): Promise<T> =>
   retry(load, config)
-// The limit that docs/limits.md states, and the ways round it
-declare function getJob<Body = Job>(): Promise<Body>
-const [lost, direct, written] = [
-  retry(async () => getJob()),
-  retry(() => getJob()),
-  retry(async (): Promise<Job> => getJob()),
-]
-exactly<[Promise<never>, Promise<Job>, Promise<Job>]>()([lost, direct, written] as [
-  typeof lost,
-  typeof direct,
-  typeof written,
-])
+// With `until` or a TransientConfig, such a wrapper must name its type, as docs/limits.md says.
+export const eitherKindUntil = <T>(
+  load: () => T | PromiseLike<T>,
+  until: (value: T) => boolean,
+): Promise<T> => retry<T>(load, { until })
 export const forwarded = <A extends unknown[], T>(fn: (...args: A) => Promise<T>, args: A): Promise<T> =>
   retry(fn, args)
 // @ts-expect-error the variable's type does not narrow the result

@@ -3,7 +3,13 @@ import { createBudget } from 'steady-retry/budget'
 import { delays, minutes, seconds } from 'steady-retry/delays'
 import { type FetchConfig, type HttpStatusError, retryFetch } from 'steady-retry/fetch'
 import { retrySync } from 'steady-retry/sync'
-import { isTransient, retryAfterMs, retryTransient, statusOf } from 'steady-retry/transient'
+import {
+  isTransient,
+  retryAfterMs,
+  retryTransient,
+  statusOf,
+  type TransientConfig,
+} from 'steady-retry/transient'
 import { withRetry } from 'steady-retry/wrap'
 import { exactly } from './expect.js'
 
@@ -91,6 +97,8 @@ exactly<string | null>()(
 )
 exactly<User | string>()(await retryTransient(() => (peek() ? get<User>('/') : pad('', 1))))
 export const anyLoader = <T>(load: () => Promise<T>): Promise<T> => retryTransient(load)
+export const eitherKind = <T>(load: () => T | PromiseLike<T>, config: TransientConfig<T>): Promise<T> =>
+  retryTransient<T>(load, config)
 retry(peek, { retryIf: isTransient, retryAfter: retryAfterMs })
 exactly<number | undefined>()(statusOf(null))
 // @ts-expect-error the variable's type does not narrow the result
