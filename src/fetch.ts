@@ -10,7 +10,7 @@ import { type FetchSettings, fetchRules, STATUSES } from './http/options.js'
 import { prepareRequest } from './http/request.js'
 import { Responses, statusError } from './http/responses.js'
 import { combine, follow } from './http/signals.js'
-import type { FetchConfig, HttpStatusError } from './types/fetch.js'
+import type { FetchConfig, HttpStatusError, LibraryInit } from './types/fetch.js'
 import type { Unset } from './types/values.js'
 
 export type * from './types/hooks.js'
@@ -27,7 +27,7 @@ export type { FetchConfig, HttpStatusError }
  */
 export async function retryFetch<Fallback = never, Library = never>(
   input: string | URL | Request,
-  init?: RequestInit | Unset,
+  init?: RequestInit | LibraryInit<NoInfer<Library>> | Unset,
   config?: FetchConfig<Fallback, Library> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
   const call = readCall(attempt, null, config, fetchRules)

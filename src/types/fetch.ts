@@ -14,6 +14,25 @@ type LibraryFetch<Library> = Library extends (url: string, init: never) => Promi
     : AnyFetch
   : never
 
+// biome-ignore lint/suspicious/noExplicitAny: as above
+type AnyInit = { [Name in keyof RequestInit]?: any }
+
+/** The options of both `RequestInit` and `Init`, with the values of either. None of ours gets in, even if `Init` takes any name. */
+type MergedInit<Init> = string extends keyof Init
+  ? never
+  : {
+      [Name in keyof RequestInit | Exclude<keyof Init, keyof FetchConfig>]?:
+        | RequestInit[Name & keyof RequestInit]
+        | Init[Name & keyof Init]
+    }
+
+/** The `init` that goes with the fetch `Library`. It is declared an `AnyInit`, so that generic code can pass it to any fetch. */
+export type LibraryInit<Library> = Library extends (url: string, init: infer Init) => unknown
+  ? MergedInit<NonNullable<Init>> extends infer Merged extends AnyInit
+    ? Merged
+    : never
+  : never
+
 /**
  * The options of `retryFetch`: those of `retry` and four more. The defaults differ in `interval: 250`,
  * `jitter: 'equal'` and `maxBackoff: 60_000`.
@@ -34,7 +53,10 @@ export interface FetchConfig<Fallback = never, Library = never>
    * @default ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']
    */
   methods?: readonly string[] | Unset
-  /** Replaces the global `fetch`. It gets a URL, or a `Request` if `input` is one, and then `init`. */
+  /**
+   * Replaces the global `fetch`. It gets a URL, or a `Request` if `input` is one, and then `init`, which can hold its own
+   * options, such as node-fetch's `agent`.
+   */
   fetch?: ((input: string | Request, init: RequestInit) => Promise<Response>) | LibraryFetch<Library> | Unset
   /**
    * Makes downloading the body part of the attempt, so that one that is cut or stalls is retried, and the time limits
