@@ -7,8 +7,7 @@ declare const retry: root.Retry & {
   retry: root.Retry
   default: root.Retry
   StopError: {
-    // biome-ignore lint/suspicious/noExplicitAny: a subclass with another second parameter must still fit this type
-    new (message: string, options: any): retry.StopError
+    new (message: string, options?: { cause?: unknown }): retry.StopError
     new (error?: unknown): retry.StopError
   }
 }

@@ -24,9 +24,8 @@ export class StopError extends Error {
   /** So that an error which has this one as its `cause` is not taken for a transient one. */
   readonly retryable = false
 
-  /** If `message` is a string, the call rejects with `new Error(message, options)`. So `options` can be `{ cause }`. */
-  // Narrower types would stop a subclass with other parameters from being a `typeof StopError`.
-  constructor(message: unknown, options: unknown)
+  /** The call rejects with a plain Error that has this `message` and this `cause`. */
+  constructor(message: string, options?: { cause?: unknown })
   /** @param error - What the call is to reject with. A string becomes the message of a plain Error. */
   constructor(error?: unknown)
   constructor(...given: unknown[]) {

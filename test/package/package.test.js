@@ -100,7 +100,9 @@ test('the packed package', async (t) => {
           `${line}
         export const stop = new StopError(404)
         class Coded extends StopError { constructor(error?: unknown, public code = 1) { super(error) } }
-        export const classes: (typeof StopError)[] = [Coded]
+        export const coded: InstanceType<typeof StopError> = new Coded(404, 2)
+        // @ts-expect-error the cause would be dropped
+        new StopError(new Error('no such order'), { cause: 404 })
         export const caused = new StopError('no such order', { cause: 404 })
         export const causeOf = (error: unknown) => error instanceof StopError && error.cause
         export const call = (thrown: unknown) => retry(() => Promise.reject(thrown), { retryIf: () => true })`,

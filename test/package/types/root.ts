@@ -280,9 +280,13 @@ retry(poll, { maxRetryAfter: Infinity })
 // @ts-expect-error it is a number of ms
 retry(poll, { maxRetryAfter: '5s' })
 export const stops = [new StopError(), new StopError(404), new StopError('no such order', { cause: 404 })]
+// @ts-expect-error the cause would be dropped
+new StopError(new Error('no such order'), { cause: 404 })
+// @ts-expect-error a status is no option
+new StopError('no such order', 404)
 
-// The class fits wherever one with a single optional parameter would
-class CodedStop extends StopError {
+// A subclass may have parameters of its own.
+export class CodedStop extends StopError {
   constructor(
     error?: unknown,
     public code = 1,
@@ -290,17 +294,11 @@ class CodedStop extends StopError {
     super(error)
   }
 }
-class WrappingStop extends StopError {
-  constructor(error: Error) {
-    super(error.cause ?? error)
+export class NamedStop extends StopError {
+  constructor(name: string, options?: ErrorOptions) {
+    super(`no such ${name}`, options)
   }
 }
-export const wrapping: typeof StopError = WrappingStop
-export const stopClasses: [
-  new (...args: unknown[]) => Error,
-  new (...args: never[]) => Error,
-  new (message?: string, options?: { cause?: unknown }) => Error,
-  new (message: string, status: number) => Error,
-  typeof StopError,
-] = [StopError, StopError, StopError, StopError, CodedStop]
+export const ofSubclasses: StopError[] = [new CodedStop(404, 2), new NamedStop('order')]
+export const asErrorClass: new (message?: string, options?: { cause?: unknown }) => Error = StopError
 exactly<[error?: unknown]>()([] as ConstructorParameters<typeof StopError>)
