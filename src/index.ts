@@ -10,7 +10,7 @@ export type { AttemptInfo, GiveUpInfo, GiveUpReason, RetryInfo, SuccessInfo } fr
 export type { Retry }
 
 /**
- * Calls `fn` until it succeeds, and resolves with its result. The first attempt starts at once.
+ * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
  *
  * It never throws. It rejects with what `fn` last threw, with what a {@link StopError} wraps, with `signal.reason`, with
  * what a hook threw, or with a `TypeError` for bad input.

@@ -17,7 +17,8 @@ const ENTRY: Entry = { options: () => retryOptionsBut(...ASYNC_OPTIONS), waitsBy
 const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] as const
 
 /**
- * Calls `fn` until it succeeds, and blocks the thread between attempts. `maxTime` is checked between attempts.
+ * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+ * A wait blocks the thread. `maxTime` is checked between attempts.
  *
  * @throws What `fn` last threw, or what a hook threw. A `TypeError` for bad input, for a promise from `fn`, `args` or a hook,
  * and for a wait on a thread that may not block.

@@ -6,7 +6,8 @@ import type { WithRetry } from './types/wrap.js'
 export type { WithRetry }
 
 /**
- * Returns a function that retries `fn`, and keeps its `this`, parameters and name. Each call has its own attempts.
+ * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
+ * unless `interval` is set. It keeps the `this`, the parameters and the name of `fn`.
  *
  * @throws TypeError for a bad `fn` or `config`, when wrapping.
  * @example

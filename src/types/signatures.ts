@@ -18,6 +18,8 @@ import type { Unset } from './values.js'
 type ConfigWith<Result, Fallback, Narrowed extends Awaited<Result>> =
   RetryConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Awaited<Result>>>, Narrowed> | Unset
 
+// An editor shows the comment of one signature, and not that of the constant. So each begins with what `retry` does.
+
 /** The ways to call `retry`. */
 export interface Retry {
   // The context overload. TypeScript settles an arrow function's result under the first overload that it tries, and keeps
@@ -25,7 +27,16 @@ export interface Retry {
   // parameters of `fn`. Its `this: never` lets no call match, which leaves the choice to the overloads below.
   // Its `fn` has no `NoInfer`, under which a generic call that is not async would lose its default type.
 
-  /** This signature only guides inference. The ways to call `retry` follow it. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Call it as `retry(fn, config?)` or `retry(fn, args, config?)`. The signatures after this one show each form.
+   *
+   * @example
+   * ```ts
+   * await retry(() => loadUser(42), { retriesMax: 5, interval: 100 })
+   * ```
+   */
   <Result, Narrowed extends Awaited<Result>, Fallback, Fn, const Args extends ArgumentsOf<Fn>>(
     this: never,
     fn: Fn & (() => Result | PromiseLike<Result>),
@@ -33,14 +44,32 @@ export interface Retry {
     config?: RetryConfig<Awaited<Result>, Fallback, Narrowed>,
   ): Promise<Result | Fallback>
 
-  /** An overloaded function: `args` pick the overload. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * If `fn` is overloaded, `args` pick the overload.
+   *
+   * @example
+   * ```ts
+   * await retry(fs.promises.readFile, ['a.txt', 'utf8'], { interval: 100 })
+   * ```
+   */
   <Fn, const Args extends ArgumentsOf<Fn>, Fallback = never, Narrowed extends ResultOf<Fn, Args> = never>(
     fn: Fn & Overloaded<Fn>,
     args: ExactArguments<Args>,
     config?: RetryConfig<NoInfer<ResultOf<Fn, Args>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<ResultOf<Fn, Args>, Fallback, Narrowed>>
 
-  /** An overloaded function that takes a callback, such as `fs.readFile`. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Under `isCb`, `fn` gets `args` and then an error-first callback. If `fn` is overloaded, `args` pick the overload.
+   *
+   * @example
+   * ```ts
+   * await retry(fs.readFile, ['a.txt', 'utf8'], { isCb: true })
+   * ```
+   */
   <
     Fn,
     const Args extends ArgumentsOf<Fn, true>,
@@ -53,7 +82,16 @@ export interface Retry {
     config: CallbackConfig<NoInfer<ResultOf<Fn, Args, Mode>>, Fallback, Narrowed, Mode>,
   ): Promise<CallResult<ResultOf<Fn, Args, Mode>, Fallback, Narrowed>>
 
-  /** A function without arguments. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * It resolves with the result of `fn`. If it gives up, it rejects with what `fn` last threw.
+   *
+   * @example
+   * ```ts
+   * await retry(() => loadUser(42), { retriesMax: 5, interval: 100 })
+   * ```
+   */
   <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: () => Returned<Result>,
     config?: ConfigWith<Result, Fallback, Narrowed>,
@@ -61,28 +99,55 @@ export interface Retry {
 
   // `NoArgs` comes first so that `retry<Result, Params>(fn, [], config)` passes this one by, and reaches the next.
 
-  /** A function without arguments, with the config third. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Here `fn` gets no arguments, and the config comes third.
+   */
   <NoArgs extends readonly [] | Unset, Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: () => Returned<Result>,
     args: Typed<NoArgs>,
     config: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
-  /** A function and its arguments. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * `args` is the array of arguments for `fn`, or a function that makes it anew for each attempt.
+   *
+   * @example
+   * ```ts
+   * await retry(loadUser, [42], { interval: 100 })
+   * await retry(fetch, ({ signal }) => [url, { signal }], { attemptTimeout: 2_000 })
+   * ```
+   */
   <Result, Params extends unknown[], Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: (...args: Params) => Result,
     args: Arguments<Params>,
     config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
-  /** A function without arguments and with the config third, whose result is named: `retry<User>(fn, null, config)`. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Here the config comes third, and you can name the result: `retry<User>(fn, null, config)`.
+   */
   <Result, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: () => Returned<Result>,
     args: readonly [] | Unset,
     config: ConfigWith<Result, Fallback, Narrowed>,
   ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
-  /** A function that takes only a callback. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Under `isCb`, `fn` gets an error-first callback.
+   *
+   * @example
+   * ```ts
+   * await retry((done) => fs.stat('a.txt', done), { isCb: true })
+   * ```
+   */
   <
     Values extends unknown[],
     Mode extends true | 'all',
@@ -93,7 +158,16 @@ export interface Retry {
     config: CallbackConfig<NoInfer<Delivered<Values, Mode>>, Fallback, Narrowed, Mode>,
   ): Promise<CallResult<Delivered<Values, Mode>, Fallback, Narrowed>>
 
-  /** A function that takes its arguments and then a callback. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Under `isCb`, `fn` gets `args` and then an error-first callback.
+   *
+   * @example
+   * ```ts
+   * await retry(fs.rename, ['a.txt', 'b.txt'], { isCb: true })
+   * ```
+   */
   <
     Values extends unknown[],
     Params extends unknown[],
@@ -108,13 +182,21 @@ export interface Retry {
 
   // The last two are for the sake of error messages: see mistakes.ts.
 
-  /** Any function, with its arguments or a config. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Second comes the array of arguments for `fn`, or the config if it needs none.
+   */
   <Fn extends AnyFunction, Given, Fallback = never>(
     fn: Typed<Fn>,
     argsOrConfig: SecondFor<Given, Fn, false, ConfigFor<Fn, false, Fallback>>,
   ): Promise<ResultOfAny<Fn, false> | Awaited<NoInfer<Fallback>>>
 
-  /** Any function, with its arguments and a config. */
+  /**
+   * Calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them unless `interval` is set.
+   *
+   * Second comes the array of arguments for `fn`, and third the config.
+   */
   <Fn extends AnyFunction, Given, Mode extends boolean | 'all' = false, Fallback = never>(
     fn: Typed<Fn>,
     args: SecondFor<Given, Fn, Mode, Unset>,

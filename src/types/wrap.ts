@@ -13,7 +13,18 @@ import type { Unset } from './values.js'
 
 /** The ways to call `withRetry`. */
 export interface WithRetry {
-  /** An overloaded function, with or without a callback: the result has the same overloads. */
+  /**
+   * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
+   * unless `interval` is set.
+   *
+   * The new function returns a promise. If `fn` is overloaded, it has the same overloads.
+   *
+   * @example
+   * ```ts
+   * const read = withRetry(fs.promises.readFile, { interval: 100 })
+   * await read('a.txt', 'utf8')
+   * ```
+   */
   <Fn, Fallback = never, Mode extends boolean | 'all' = false>(
     fn: Fn & Overloaded<Fn>,
     config?:
@@ -21,13 +32,35 @@ export interface WithRetry {
       | Unset,
   ): Wrapped<Overloads<Fn>, ThisParameterType<Fn>, Mode, Fallback>
 
-  /** A function that returns its result. */
+  /**
+   * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
+   * unless `interval` is set.
+   *
+   * The new function takes the `this` and the parameters of `fn`, and returns a promise.
+   *
+   * @example
+   * ```ts
+   * const getUser = withRetry(loadUser, { interval: 100 })
+   * await getUser(42)
+   * ```
+   */
   <Result, Params extends unknown[], This, Fallback = never, Narrowed extends Awaited<Result> = never>(
     fn: (this: This, ...args: Params) => Result,
     config?: RetryConfig<Awaited<NoInfer<Result>>, Fallback, Narrowed> | Unset,
   ): (this: This, ...args: Params) => Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 
-  /** A function that takes a callback last. The returned function takes none. */
+  /**
+   * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
+   * unless `interval` is set.
+   *
+   * Under `isCb`, `fn` takes an error-first callback last. The new function takes none, and returns a promise.
+   *
+   * @example
+   * ```ts
+   * const rename = withRetry(fs.rename, { isCb: true })
+   * await rename('a.txt', 'b.txt')
+   * ```
+   */
   <
     Values extends unknown[],
     Params extends unknown[],
@@ -42,7 +75,12 @@ export interface WithRetry {
 
   // The last one is for the sake of error messages: see mistakes.ts.
 
-  /** Any function. */
+  /**
+   * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
+   * unless `interval` is set.
+   *
+   * The new function returns a promise.
+   */
   <Fn extends AnyFunction, Mode extends boolean | 'all' = false, Fallback = never>(
     fn: Typed<Fn>,
     config: ConfigFor<Fn, Mode, Fallback>,

@@ -17,7 +17,7 @@ export const CLIENT_IMPORT =
 const neededBy = ({ code }) => (CLIENT_IMPORT.exec(code) ?? / from '(vitest)'/.exec(code))?.[1]
 
 function blocksOf(page) {
-  const text = page.endsWith('.ts') ? read(page).replace(/^ \* ?/gm, '') : read(page)
+  const text = page.endsWith('.ts') ? read(page).replace(/^ +\* ?/gm, '') : read(page)
   return [...text.matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, code], index) => {
     const defines = /^export (?:async )?function\*? (\w+)/m.exec(code)?.[1]
     // A recipe is saved under the name by which another imports it.
