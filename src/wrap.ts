@@ -16,8 +16,8 @@ export type { WithRetry }
  * await getUser(42)
  * ```
  */
-export const withRetry = ((fn: unknown, config?: unknown, ...ignored: unknown[]): unknown => {
-  checkNoArgs('withRetry', config, ignored[0])
+export const withRetry = ((fn: unknown, config?: unknown, ...extra: unknown[]): unknown => {
+  checkNoArgs('withRetry', config, extra[0])
   const checked = readCall(fn, [], config)
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
     const call = readCall((...list: unknown[]) => Reflect.apply(checked.fn, this, list), args, undefined)

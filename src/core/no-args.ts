@@ -1,8 +1,6 @@
 // `retry` takes `args` second, so it is easy to call `retryTransient` and `withRetry` that way too.
 import { isObject } from './values.js'
 
-let hasWarned = false
-
 /** It does not read `length`, since a config may be a Proxy that throws for a name it lacks. */
 function isArgs(value: unknown): boolean {
   if (typeof value === 'function' || Array.isArray(value)) return true
@@ -14,10 +12,9 @@ export function checkNoArgs(entry: string, second: unknown, third: unknown): voi
   if (isArgs(second)) {
     throw new TypeError(`${entry} takes no args. Its second argument is the config: ${entry}(fn, config)`)
   }
-  // A warning and no refusal, since a program with this mistake still does its work.
-  if (hasWarned || !isObject(third)) return
-  hasWarned = true
-  console.warn(
-    `steady-retry: the third argument of ${entry} is ignored. The config belongs in the second: ${entry}(fn, config)`,
-  )
+  if (isObject(third)) {
+    throw new TypeError(
+      `${entry} takes no third argument. The config belongs in the second: ${entry}(fn, config)`,
+    )
+  }
 }

@@ -1,4 +1,4 @@
-// `retry` takes its options second, so it is easy to put those of `retryFetch` in `init`, where `fetch` ignores them.
+// `retry` takes its options second, so it is easy to put those of `retryFetch` in `init`, where `fetch` would ignore them.
 import type { FetchSettings } from './options.js'
 
 /** Only names that are plainly ours. A wrapper may pass its own options in `init`, as better-fetch does with `onRetry`. */
@@ -15,16 +15,11 @@ const OUR_NAMES = [
   'readBody',
 ] as const
 
-let hasWarned = false
-
-/** Warns once, and does not throw, since a program with this mistake still sends its request. */
-export function warnOfMisplacedOption(init: Record<string, unknown>, settings: FetchSettings): void {
-  if (hasWarned) return
+export function refuseMisplacedOption(init: Record<string, unknown>, settings: FetchSettings): void {
   // An option that is in `config` as well has its effect.
   const name = OUR_NAMES.find((each) => init[each] != null && !(each in settings))
   if (!name) return
-  hasWarned = true
-  console.warn(
-    `steady-retry: ${name} is ignored in the second argument of retryFetch. It belongs in the third: retryFetch(url, init, { ${name} })`,
+  throw new TypeError(
+    `${name} is not allowed in the second argument of retryFetch. It belongs in the third: retryFetch(url, init, { ${name} })`,
   )
 }

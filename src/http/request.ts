@@ -2,7 +2,7 @@ import { readConfig } from '../core/options.js'
 import { readHeader } from '../headers/retry-after.js'
 import { copyHeaders, copyInit } from './init.js'
 import { isStream, isWebStream } from './kinds.js'
-import { warnOfMisplacedOption } from './misplaced.js'
+import { refuseMisplacedOption } from './misplaced.js'
 import { type FetchSettings, METHODS } from './options.js'
 import { refuseObviousMistakes, requestSender, SCHEME, type Sender, urlSender } from './senders.js'
 
@@ -17,7 +17,7 @@ export interface PreparedRequest extends Sender {
 
 export function prepareRequest(input: unknown, givenInit: unknown, settings: FetchSettings): PreparedRequest {
   const init = copyInit(givenInit)
-  warnOfMisplacedOption(init, settings)
+  refuseMisplacedOption(init, settings)
   const signal = init.signal == null ? undefined : readConfig({ signal: init.signal }).signal
   // Not `instanceof`, so that the Request of another realm or library passes.
   const request = 'method' in Object(input) ? (input as Request) : undefined

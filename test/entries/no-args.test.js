@@ -1,38 +1,29 @@
-// `retryTransient` and `withRetry`, called as `retry` is. The warning comes once in a process, so each case has its own.
+// `retryTransient` and `withRetry`, called as `retry` is.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { retryTransient } from '../../src/transient.ts'
 import { withRetry } from '../../src/wrap.ts'
-import { inChild } from '../support/real.js'
 
-const run = (calls) =>
-  inChild(`
-    import { retryTransient } from './src/transient.ts'
-    import { withRetry } from './src/wrap.ts'
-    let runs = 0
-    const fn = () => Promise.reject({ retryable: true, runs: ++runs })
-    await Promise.allSettled([${calls}])
-    console.log(runs)`)
-
-const warning = (name) =>
-  `steady-retry: the third argument of ${name} is ignored. The config belongs in the second: ${name}(fn, config)`
-
-test('a config in third place gets one warning, and the call runs without it', async () => {
-  const transient = (second) => `retryTransient(fn, ${second}, { retriesMax: 1 })`
-  const wrapped = (second) => `withRetry(fn, ${second}, { retriesMax: 1 })()`
-  assert.equal(
-    await run([transient(null), transient(null), wrapped(null)]),
-    `9\n${warning('retryTransient')}`,
-  )
-  assert.equal(await run([wrapped(undefined), wrapped(null)]), `6\n${warning('withRetry')}`)
-  assert.equal(await run([wrapped('{ retriesMax: 2 }')]), `2\n${warning('withRetry')}`)
+const refusal = (entry) => ({
+  name: 'TypeError',
+  message: `${entry} takes no third argument. The config belongs in the second: ${entry}(fn, config)`,
 })
 
-test('an unset third argument gets no warning', async () => {
-  assert.equal(
-    await run(['retryTransient(fn, { retriesMax: 1 }, null)', 'withRetry(fn, null, undefined)()']),
-    '4',
-  )
+test('a config in third place is refused each time, before fn runs', async (t) => {
+  const fn = t.mock.fn()
+  for (const second of [null, undefined, { retriesMax: 2 }]) {
+    await assert.rejects(retryTransient(fn, second, { retriesMax: 1 }), refusal('retryTransient'))
+    assert.throws(() => withRetry(fn, second, { retriesMax: 1 }), refusal('withRetry'))
+  }
+  assert.equal(fn.mock.callCount(), 0)
+})
+
+test('a third argument that is no object is accepted', async () => {
+  for (const third of [null, undefined, 0])
+    assert.deepEqual(
+      [await retryTransient(() => 1, {}, third), await withRetry(() => 1, null, third)()],
+      [1, 1],
+    )
 })
 
 test('args of any form are refused as args', async (t) => {
