@@ -5,8 +5,8 @@ const exportAll = (...entries) => entries.map((entry) => `export * from '../dist
 const root = gzippedSize(exportAll('index'))
 
 for (const [what, size, ceiling] of [
-  ['The root entry is', root, 4_150],
-  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_600],
+  ['The root entry is', root, 4_350],
+  ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_750],
   ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_750],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)

@@ -58,7 +58,7 @@ function attempt(call: Call): Outcome {
   let accepted: unknown
   try {
     // Nothing can cut a blocking attempt short, so its signal never aborts.
-    list = typeof args === 'function' ? args(attemptInfo(call, attemptController(call))) : args
+    list = typeof args === 'function' ? args(attemptInfo(call, attemptController(call))) : (args ?? [])
     if (!isThenable(list)) result = callFn(call, checkList(list))
     if (!isThenable(list) && !isThenable(result)) accepted = !until || until(result)
   } catch (error) {

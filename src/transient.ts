@@ -9,6 +9,7 @@ import { run } from './core/loop.js'
 import { checkNoArgs } from './core/no-args.js'
 import { retryAfterOr, setRemoteWaits } from './core/remote.js'
 import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
+import { orAbsent } from './core/values.js'
 import type { CallResult, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
@@ -41,9 +42,7 @@ export function isTransient(error: unknown): boolean {
  * ```
  */
 export function retryAfterMs(error: unknown): number | undefined {
-  try {
-    return findWait(error)
-  } catch {}
+  return orAbsent(() => findWait(error))
 }
 
 /**
@@ -58,9 +57,7 @@ export function retryAfterMs(error: unknown): number | undefined {
  * ```
  */
 export function statusOf(error: unknown): number | undefined {
-  try {
-    return findStatus(error)
-  } catch {}
+  return orAbsent(() => findStatus(error))
 }
 
 /**
@@ -76,8 +73,8 @@ export function retryTransient<Result, Fallback = never, Narrowed extends Awaite
   fn: (attempt: AttemptInfo) => Returned<Result>,
   config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
 ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
-export async function retryTransient(fn: unknown, config?: unknown, ...ignored: unknown[]): Promise<unknown> {
-  checkNoArgs('retryTransient', config, ignored[0])
+export async function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[]): Promise<unknown> {
+  checkNoArgs('retryTransient', config, extra[0])
   const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config, transientRules)
   const { settings } = call
   setRemoteWaits(settings)

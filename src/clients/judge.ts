@@ -1,4 +1,5 @@
 // The one classifier. docs/transient.md gives its order in words.
+import { fieldOf } from '../core/values.js'
 import { causesOf, type Fields, membersOf } from './fields.js'
 import type { Knowledge, Outlook } from './knowledge.js'
 
@@ -22,7 +23,8 @@ export function judge(thrown: unknown, known: Knowledge[]): Outlook {
   }
 
   function weigh(error: Fields): Outlook {
-    const { retryable, name, message } = error
+    const { name, message } = error
+    const retryable = fieldOf(error, 'retryable')
     const isAbort = name === 'AbortError'
     if (retryable === false) return 'permanent'
     // workerd says so of every abort.

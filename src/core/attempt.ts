@@ -34,7 +34,7 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
 
   let failure: Failure
   try {
-    let list: unknown = args
+    let list: unknown = args ?? []
     if (typeof args === 'function') {
       controller = attemptController(call)
       list = args(attemptInfo(call, controller))

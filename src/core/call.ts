@@ -3,6 +3,7 @@ import type { Settings } from '../types/settings.js'
 import { refuse, refuseResult } from './errors.js'
 import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
+import { type NodeStream, unreadStreams } from './streams.js'
 import { type ArgumentList, isList } from './values.js'
 
 /** The state of one call. */
@@ -26,6 +27,8 @@ export interface Call {
   errors?: unknown[]
   /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
   errorsKept?: number
+  /** The streams in `args` that were unread at the start. */
+  streams?: NodeStream[]
   /** Set by an entry that cannot do without an attempt's signal. */
   newController?: () => AbortController
   /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
@@ -35,16 +38,27 @@ export interface Call {
 /** Checks the parameters of a call, whose second may be `args` or `config`. */
 export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Rules): Call {
   if (typeof fn !== 'function') refuse('fn', 'a function', fn)
-  if (typeof args !== 'function' && !isList(args)) {
+  if (args != null && typeof args !== 'function' && !isList(args)) {
     if (config != null || typeof args !== 'object') refuse('args', 'an array or a function', args)
     config = args
     args = undefined
   }
   const settings = config == null ? {} : readConfig(config, rules)
-  return { fn, args, settings, currentRetry: 0, lastDelay: 0, delay: 0, leastDelay: 0, timed: 0 } as Call
+  const call = {
+    fn,
+    args,
+    settings,
+    currentRetry: 0,
+    lastDelay: 0,
+    delay: 0,
+    leastDelay: 0,
+    timed: 0,
+  } as Call
+  if (isList(args)) call.streams = unreadStreams(args)
+  return call
 }
 
-/** Checks what an `args` function gave. */
+/** Checks what an `args` function gave. One that has forgotten its `return` must not pass for no arguments. */
 export function checkList(value: unknown): ArgumentList {
   return isList(value) ? value : refuseResult('args', 'an array', value)
 }

@@ -5,7 +5,8 @@ import type { Settings } from '../types/settings.js'
 import { computeDelay, withDefaults, withJitter } from './backoff.js'
 import { type Call, duration } from './call.js'
 import { refuseResult } from './errors.js'
-import { isAmount, isThenable } from './values.js'
+import { isSpent } from './streams.js'
+import { fieldOf, isAmount, isThenable } from './values.js'
 
 export type Verdict = GiveUpReason | undefined
 
@@ -29,11 +30,12 @@ export function isAbandoned(outcome: Outcome): boolean {
   return endedBy === 'signal' || endedBy === 'maxTime'
 }
 
-/** Step 1: whether the call has been aborted, or has no time to wait `delay` and go on. */
+/** Step 1: whether the call has been aborted, has no time to wait `delay` and go on, or would hand on a spent stream. */
 export function judgeLimits(call: Call, delay = 0): Verdict {
   const { signal, maxTime } = call.settings
   if (signal?.aborted) return 'signal'
   if (maxTime !== undefined && duration(call) + delay >= maxTime) return 'maxTime'
+  if (call.streams?.some(isSpent)) return 'retryable'
 }
 
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
@@ -53,7 +55,7 @@ function planRetry(call: Call, failure: Failure): Verdict {
   budget?.spend()
   if (call.currentRetry + 1 >= withDefaults(call.settings).retriesMax) return 'retriesMax'
 
-  const asked = [retryAfter && ask('retryAfter', retryAfter, error), Object(error).retryAfterMs]
+  const asked = [retryAfter && ask('retryAfter', retryAfter, error), fieldOf(error, 'retryAfterMs')]
   call.leastDelay = asked.find(isAmount) ?? 0
   call.delay = chooseDelay(call, error)
 }
@@ -75,8 +77,8 @@ function isRetryable({ settings: { retryIf } }: Call, { error, endedBy }: Failur
   if (endedBy === 'stop') return false
   // Whoever set `attemptTimeout` or `until` has asked for their failures to be retried.
   if (retryIf) return endedBy || ask('retryIf', retryIf, error)
-  const { retryable = true } = Object(error)
-  return retryable
+  const retryable = fieldOf(error, 'retryable')
+  return retryable === undefined || retryable
 }
 
 function ask(name: string, judge: (error: unknown) => unknown, error: unknown): unknown {

@@ -40,9 +40,13 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
   return extra === undefined && typeof args !== 'function'
 }
 
-/** Whether anything can ask for the call's duration or its earlier failures. */
-function needsHistory({ settings }: Call, plain: boolean): unknown {
-  return !plain || (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
+/** Whether anything can ask for the call's duration or its earlier failures. A stream may end the call after a wait. */
+function needsHistory({ settings, streams }: Call, plain: boolean): unknown {
+  return (
+    !plain ||
+    streams?.length ||
+    (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
+  )
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */

@@ -1,4 +1,5 @@
 import type { Failure } from './decide.js'
+import { fieldOf } from './values.js'
 
 /** From the global registry, so that the class of another module format or another copy of the package has it too. */
 const STOP = /* @__PURE__ */ Symbol.for('steady-retry.stop')
@@ -40,10 +41,5 @@ export class StopError extends Error {
 
 /** The failure of an attempt that threw `error`. */
 export function failureFrom(error: unknown): Failure {
-  try {
-    if (Object(error)[STOP] === true) return { error: (error as StopError).cause, endedBy: 'stop' }
-  } catch {
-    // A Proxy may throw for a key that it lacks.
-  }
-  return { error }
+  return fieldOf(error, STOP) === true ? { error: fieldOf(error, 'cause'), endedBy: 'stop' } : { error }
 }

@@ -1,9 +1,7 @@
 export type ArgumentList = ArrayLike<unknown> | null | undefined
 
-export function isList(value: unknown): value is ArgumentList {
-  return (
-    value == null || (typeof value === 'object' && typeof (value as ArrayLike<unknown>).length === 'number')
-  )
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return typeof value === 'object' && typeof (value as ArgumentList)?.length === 'number'
 }
 
 /** A number, 0 or more. `Infinity` is one, and `NaN` is not. */
@@ -24,4 +22,16 @@ export function isPromise(value: unknown): boolean {
   const Kind = Object.getPrototypeOf(Object(value))?.constructor
   // Each test has its case: p-cancelable passes only the first, a minified Bluebird the second, and Q the third.
   return value instanceof Promise || typeof Kind?.resolve === 'function' || Kind?.name === 'Promise'
+}
+
+/** What `read` gives, or `undefined` if it throws. A value of the user's may be a Proxy, or have a getter that throws. */
+export function orAbsent<Value>(read: () => Value): Value | undefined {
+  try {
+    return read()
+  } catch {}
+}
+
+/** A field of any value. One that cannot be read is absent. */
+export function fieldOf(value: unknown, name: string | symbol): unknown {
+  return orAbsent(() => Object(value)[name])
 }

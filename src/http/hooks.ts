@@ -1,5 +1,5 @@
 import { retryAfterOr } from '../core/remote.js'
-import { isAmount } from '../core/values.js'
+import { fieldOf, isAmount } from '../core/values.js'
 import { requestedWait } from '../headers/retry-after.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
@@ -25,11 +25,13 @@ export function addHooks(
   const leastWait = retryAfterOr(retryAfter, (error) => {
     // A failing status asks for its wait even if its body is then cut, or stalls.
     const { status, headers } = Object(responses.lastArrived)
-    return [Object(error).retryAfterMs, statuses.includes(status) && requestedWait(headers)].find(isAmount)
+    return [fieldOf(error, 'retryAfterMs'), statuses.includes(status) && requestedWait(headers)].find(
+      isAmount,
+    )
   })
   settings.retryAfter = (error) => {
     // A response that `until` refused can ask for a wait too.
-    const response = Object(error).code === 'ERR_UNTIL' && responses.behind(error)
+    const response = fieldOf(error, 'code') === 'ERR_UNTIL' && responses.behind(error)
     if (response) Object(error).retryAfterMs = requestedWait(response.headers)
     return leastWait(error)
   }
@@ -42,5 +44,5 @@ export function addHooks(
   }
 
   settings.fallback ??= ({ error }) =>
-    (Object(error).code === 'ERR_HTTP_STATUS' && responses.behind(error)) || Promise.reject(error)
+    (fieldOf(error, 'code') === 'ERR_HTTP_STATUS' && responses.behind(error)) || Promise.reject(error)
 }

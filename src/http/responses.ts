@@ -1,4 +1,4 @@
-import { isObject } from '../core/values.js'
+import { fieldOf, isObject } from '../core/values.js'
 import { requestedWait } from '../headers/retry-after.js'
 import type { UntilError } from '../types/errors.js'
 import type { HttpStatusError } from '../types/fetch.js'
@@ -66,9 +66,12 @@ export class Responses {
 
   /** The latest response, if `error` is the one that we made for its status, or for `until`'s refusal of it. */
   behind(error: unknown): Response | undefined {
-    const { code, response, result } = Object(error)
-    const held = code === 'ERR_UNTIL' ? result : code === 'ERR_HTTP_STATUS' && response
-    return held === this.latest?.response ? held : undefined
+    const code = fieldOf(error, 'code')
+    const held =
+      code === 'ERR_UNTIL'
+        ? fieldOf(error, 'result')
+        : code === 'ERR_HTTP_STATUS' && fieldOf(error, 'response')
+    return held === this.latest?.response ? this.latest?.response : undefined
   }
 
   /** Keeps the response that `error` holds, but not its connection, which the next attempt may need. */

@@ -19,6 +19,18 @@ export function stripeAt(url, options) {
   return new Stripe('sk_test_dummy', { ...address, maxNetworkRetries: 0, telemetry: false, ...options })
 }
 
+export function s3At(endpoint, options) {
+  const credentials = { accessKeyId: 'dummy', secretAccessKey: 'dummy' }
+  return new S3Client({
+    endpoint,
+    region: 'us-east-1',
+    forcePathStyle: true,
+    credentials,
+    maxAttempts: 1,
+    ...options,
+  })
+}
+
 /** It takes no signal. */
 const stripeOn =
   (newHttpClient) =>
@@ -55,14 +67,7 @@ export const httpClients = {
   'stripe on fetch': stripeOn(Stripe.createFetchHttpClient),
 
   async '@aws-sdk/client-s3'(url, { signal, timeout }) {
-    const client = new S3Client({
-      endpoint: url,
-      region: 'us-east-1',
-      forcePathStyle: true,
-      credentials: { accessKeyId: 'dummy', secretAccessKey: 'dummy' },
-      maxAttempts: 1,
-      requestHandler: { requestTimeout: timeout, throwOnRequestTimeout: true },
-    })
+    const client = s3At(url, { requestHandler: { requestTimeout: timeout, throwOnRequestTimeout: true } })
     const { Body } = await client.send(new GetObjectCommand({ Bucket: 'bucket', Key: 'key' }), {
       abortSignal: signal,
     })

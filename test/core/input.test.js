@@ -98,7 +98,7 @@ test('a bad fn, args or config is refused by name', async () => {
 })
 
 test('fn is not called with what an args function returned in place of an array', async () => {
-  for (const args of [() => 'text', () => ({}), async () => 'text']) {
+  for (const args of [() => 'text', () => ({}), async () => 'text', () => {}, () => null, async () => {}]) {
     assert.match(await refusal(undefined, args), /^args result must be an array/)
   }
 })

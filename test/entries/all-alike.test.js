@@ -92,3 +92,27 @@ test("a user's function may have no prototype", async () => {
   for (const entry of Object.values(entries))
     assert.equal(await entry(Object.setPrototypeOf(() => 'ok', null)), 'ok')
 })
+
+test('a field of a thrown value that cannot be read is absent', async (t) => {
+  const unreadable = (...names) =>
+    Object.defineProperties(
+      { code: 'ECONNRESET' },
+      Object.fromEntries(names.map((name) => [name, { get: fail }])),
+    )
+  const strict = new Proxy({}, { get: fail })
+  for (const thrown of [unreadable('retryable'), unreadable('retryAfterMs'), strict]) {
+    for (const [name, entry] of Object.entries(entries)) {
+      const onGiveUp = t.mock.fn()
+      const fn = () => {
+        throw thrown
+      }
+      const { error } = await (async () => entry(fn, { interval: 0, onGiveUp }))().catch((error) => ({
+        error,
+      }))
+      const [{ reason, currentRetry }] = onGiveUp.mock.calls[0].arguments
+      // With no field at all, it is not known to be transient.
+      const expected = thrown === strict && name === 'retryTransient' ? ['retryable', 0] : ['retriesMax', 2]
+      assert.deepEqual([error === thrown, reason, currentRetry], [true, ...expected], name)
+    }
+  }
+})

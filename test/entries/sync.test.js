@@ -111,6 +111,13 @@ test('a promise from args is refused by name, and fn is not called', (t) => {
   assert.deepEqual([fn.mock.callCount(), args.mock.callCount()], [0, 1])
 })
 
+test('an args function that returns nothing fails the attempt, and fn is not called', (t) => {
+  const fn = t.mock.fn()
+  for (const args of [() => {}, () => null])
+    assert.throws(() => retrySync(fn, args), /^TypeError: args result must be an array/)
+  assert.equal(fn.mock.callCount(), 0)
+})
+
 test('a wait on a thread that may not block is refused', (t) => {
   t.mock.method(Atomics, 'wait', fail)
   assert.throws(
