@@ -32,6 +32,11 @@ const TRANSIENT_CODES: Patterns = [
   'ER_SOCKET_UNEXPECTED_CLOSE',
   // Bun's own clients, as thrown
   /^ERR_(POSTGRES|MYSQL|REDIS)_CONNECTION_(REFUSED|CLOSED|FAILED)$/,
+  // PostgREST, docs/references/errors.rst. supabase-js throws them without their status.
+  'PGRST000', // cannot reach the database
+  'PGRST001', // the same, for an internal error
+  'PGRST002', // the same, while it builds its schema cache
+  'PGRST003', // no connection from the pool in time
   // SQLite, sqlite3.h, with its extended codes
   /^SQLITE_BUSY/,
   // Prisma, docs/orm/reference/error-reference

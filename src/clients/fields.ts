@@ -80,10 +80,21 @@ export function statusInFields(error: Fields): number | undefined {
   return found && +found
 }
 
-/** A status that is kept in `code`, as SendGrid's is. Without headers beside it, that number could mean anything. */
+/** Such as the MCP SDK's StreamableHTTPError: client/streamableHttp.js. */
+const HTTP_ERROR_NAME = /http\w{0,12}(error|exception)/i
+
+/** A status that is kept in `code`. That number could mean anything, unless the class's name or headers, as with SendGrid, say HTTP. */
 export function statusInCode(error: Fields): number | undefined {
   const { code } = error
-  if (typeof code === 'number' && isErrorStatus(code) && httpHeadersOf(error).length) return code
+  if (typeof code !== 'number' || !isErrorStatus(code)) return
+  if (httpHeadersOf(error).length || namesOf(error).some((name) => HTTP_ERROR_NAME.test(name))) return code
+}
+
+/** Telegram's reply, whose `error_code` is its status. grammY's error has its fields, and Telegraf's has it as `response`. */
+export function telegramReplyOf(error: Fields): Fields | undefined {
+  return [error, error.response].find(
+    (reply) => typeof reply?.error_code === 'number' && isErrorStatus(reply.error_code),
+  )
 }
 
 function httpHeadersOf(error: Fields): HeaderSource[] {

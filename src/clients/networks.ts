@@ -41,6 +41,8 @@ const TRANSIENT_NAMES: Patterns = [
   /Timeout/,
   // got, source/core/errors.js, for a body that is cut
   'ReadError',
+  // webpack, lib/web/JsonpChunkLoadingRuntimeModule.js
+  'ChunkLoadError',
 ]
 
 const PERMANENT_CODES: Patterns = [

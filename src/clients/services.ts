@@ -9,6 +9,7 @@ import {
   peek,
   statusInCode,
   statusInFields,
+  telegramReplyOf,
 } from './fields.js'
 import {
   beginsWithAny,
@@ -105,7 +106,9 @@ function isMadeUp({ name, status, request, response, cause }: Fields): boolean {
 
 /** The status with which a service has answered. */
 export function serviceStatusOf(error: Fields): number | undefined {
-  return isMadeUp(error) ? undefined : (statusInFields(error) ?? statusInCode(error))
+  return isMadeUp(error)
+    ? undefined
+    : (statusInFields(error) ?? statusInCode(error) ?? telegramReplyOf(error)?.error_code)
 }
 
 /** The status with which a server has refused a WebSocket: ws, lib/websocket.js. */

@@ -1,7 +1,7 @@
 // How long an error asks its caller to wait.
-import { isAmount } from '../core/values.js'
+import { fieldOf, isAmount } from '../core/values.js'
 import { readNumber, requestedWait } from '../headers/retry-after.js'
-import { causesOf, type Fields, headersOf, membersOf } from './fields.js'
+import { causesOf, type Fields, headersOf, membersOf, telegramReplyOf } from './fields.js'
 
 /** gRPC's word for the wait. Any value but a number of 0 or more means "do not retry" (gRFC A6). */
 export const PUSHBACK = 'grpc-retry-pushback-ms'
@@ -11,12 +11,13 @@ export const SLACK_RATE_LIMIT = 'slack_webapi_rate_limited_error'
 
 /** The wait in ms that this error names, apart from what it wraps. */
 export function ownWait(error: Fields): number | undefined {
-  const { retryAfterMs, code, retryAfter, metadata } = error
+  const { code, retryAfter, metadata } = error
   return [
-    retryAfterMs,
+    fieldOf(error, 'retryAfterMs'),
     ...headersOf(error).map(requestedWait),
     readNumber(Object(metadata), PUSHBACK),
     code === SLACK_RATE_LIMIT && retryAfter * 1000,
+    telegramReplyOf(error)?.parameters?.retry_after * 1000,
   ].find(isAmount)
 }
 

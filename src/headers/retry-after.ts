@@ -26,11 +26,12 @@ export function requestedWait(headers: HeaderSource | null | undefined): number 
   if (!headers) return
   // A date is by the server's clock, which ours may be far from.
   const now = parseDate(readHeader(headers, 'date')) || Date.now()
-  return [
-    readNumber(headers, 'retry-after-ms'),
+  // A server that sends two of these may have rounded `Retry-After` down, so the longest counts.
+  const waits = [
     Math.round(readNumber(headers, 'retry-after') * 1000),
     Math.max(0, parseDate(readHeader(headers, 'retry-after')) - now),
     readNumber(headers, 'x-ms-retry-after-ms'), // Azure
     readNumber(headers, 'x-amz-retry-after'), // AWS, also in ms
-  ].find(isAmount)
+  ].filter(isAmount)
+  return [readNumber(headers, 'retry-after-ms'), Math.max(...waits)].find(isAmount)
 }

@@ -37,13 +37,15 @@ test('retry-after-ms wins, if it is readable', async () => {
   assert.deepEqual(waits, [1500, 0, 12.5, 7000, 7000, 7000])
 })
 
-test("Azure's and AWS's headers are in ms, and count only if no other is readable", async () => {
+test("Azure's and AWS's headers are in ms, and count if Retry-After is not longer", async () => {
   for (const name of ['x-ms-retry-after-ms', 'x-amz-retry-after']) {
     for (const [value, more, wait] of [
       ['', {}, 1500],
       ['soon', { 'retry-after-ms': '-5' }, 1500],
       ['7', {}, 7000],
-      ['0', {}, 0],
+      ['1', {}, 1500],
+      ['0', {}, 1500],
+      ['Fri, 06 Nov 2026 08:49:31 GMT', {}, 1500],
       ['Fri, 06 Nov 2026 08:49:37 GMT', {}, 7000],
       ['', { 'retry-after-ms': '20' }, 20],
       ['', { [name]: 'soon' }, undefined],

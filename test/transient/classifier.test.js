@@ -28,12 +28,17 @@ test('one recorded error for each rule', () => {
   const lines = readFileSync(new URL('recorded-errors.jsonl', import.meta.url), 'utf8')
     .trim()
     .split('\n')
-  for (const { client, situation, error, transient, waitMs } of lines.map((line) => JSON.parse(line, revive)))
-    assert.deepEqual(
-      [isTransient(error), retryAfterMs(error)],
-      [transient, waitMs],
-      `${client}: ${situation}`,
-    )
+  for (const line of lines) {
+    const { client, situation, error, transient, waitMs, status } = JSON.parse(line, revive)
+    const name = `${client}: ${situation}`
+    assert.deepEqual([isTransient(error), retryAfterMs(error)], [transient, waitMs], name)
+    if (status) assert.equal(statusOf(error), status, name)
+  }
+})
+
+test('a retryAfterMs that cannot be read leaves the wait to the headers', () => {
+  const limited = error({ headers: { 'retry-after': '2' } })
+  assert.equal(retryAfterMs(Object.defineProperty(limited, 'retryAfterMs', { get: fail })), 2000)
 })
 
 const wrappers = [
@@ -162,7 +167,7 @@ test("clients that drop or move a code: Bun's own, Elasticsearch's, Octokit, and
   ])
 })
 
-test('a number is a status only from 400 to 599, and a code only beside headers', () => {
+test('a number is a status only from 400 to 599, and a code only where something says HTTP', () => {
   assertVerdicts(true, [
     ...[600, 1003, '1003'].map((status) => ({ status: 503, cause: { status } })),
     { status: 1003, statusCode: 503 },

@@ -20,6 +20,10 @@ const shapes = [
   (httpStatus) => error({ data: { httpStatus } }),
   (status) => error({ meta: { response: { status } } }),
   (code) => error({ code, response: { headers: {} } }),
+  (code) => error({ code, name: 'HttpException' }),
+  (code) => Object.assign(new (class StreamableHTTPError extends Error {})(), { code }),
+  (code) => error({ error_code: code }),
+  (code) => error({ response: { error_code: code } }),
   (status) => new Error(`Unexpected server response: ${status}`),
   (status) => new Error(`Proxy response (${status}) !== 200 when HTTP Tunneling`),
 ]
@@ -46,6 +50,9 @@ test('statusOf gives undefined for whatever has no status, and never throws', ()
     ...[undefined, null, 404, '404', Symbol('odd'), circle, new Proxy({}, { get: fail })],
     ...[600, 'failed', NaN, true, [404]].map((status) => error({ status })),
     error({ code: 404 }),
+    error({ code: 503, name: 'http-proxy' }),
+    error({ code: -1, name: 'HTTPError' }),
+    error({ error_code: '503' }),
     new Error('HTTP 404'),
     { status: 200, data: { httpStatus: 404 } },
   ]
