@@ -34,7 +34,7 @@ export function isTransient(error: unknown): boolean {
 
 /**
  * The wait in ms that an error or one that it wraps asks for, or `undefined`: its `retryAfterMs`, a header such as
- * `Retry-After` that it or its response carries, gRPC's pushback, or Slack's `retryAfter`. It never throws.
+ * `Retry-After` that it or its response carries, or the wait that gRPC, Slack or Telegram reports. It never throws.
  *
  * @example
  * ```ts

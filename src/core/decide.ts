@@ -65,10 +65,11 @@ function chooseDelay(call: Call, error: unknown): number {
   const computed = computeDelay(call, error)
   const jittered = withJitter(computed, settings, error)
   if (jittered >= leastDelay) return jittered
-  // Calls that were all told the same wait must still spread out, yet leave time for the attempt.
+  // Calls that were all told the same wait must still spread out. So add as much as jitter moved the computed wait.
   const moved = Math.abs(jittered - computed)
-  // Where only jitter has made the wait the shorter, it may have moved it by far more than the least wait.
+  // Jitter may have cut a long wait, say 30,000 to 300. Adding 29,700 would be far too much, so add at most what it left.
   const spread = leastDelay < computed ? Math.min(moved, jittered) : moved
+  // The next attempt needs time too, so add at most half of what `maxTime` leaves.
   const spare = settings.maxTime === undefined ? Infinity : settings.maxTime - duration(call) - leastDelay
   return spare > 0 ? leastDelay + Math.min(spread, spare / 2) : leastDelay
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
-import { isTransient, statusOf } from '../../src/transient.ts'
+import { isTransient, retryAfterMs, statusOf } from '../../src/transient.ts'
 import {
   answer,
   closed,
@@ -14,7 +14,7 @@ import {
   silence,
 } from '../support/real.js'
 import { httpClients } from './http-clients.js'
-import { record } from './record.js'
+import { errorOf, record } from './record.js'
 
 const apiError = (status, headers, fields) =>
   json(status, { error: { message: 'trouble', ...fields } }, headers)
@@ -167,3 +167,17 @@ for (const name of ['openai', 'ai']) {
     )
   })
 }
+
+test('of a Retry-After that is sent twice, fetch passes both on, and axios, got and S3 the first', async (t) => {
+  const { url } = await serve(t, answer(503, '', { 'Retry-After': [2, 7] }))
+  const waits = []
+  for (const name of ['fetch', 'axios', 'got', '@aws-sdk/client-s3'])
+    waits.push(retryAfterMs(await errorOf(httpClients[name](url, {}))))
+  assert.deepEqual(waits, [7000, 2000, 2000, 2000])
+})
+
+test('AbortSignal.timeout is a cancellation to axios, and a timeout to openai', async (t) => {
+  const { url } = await serve(t, silence)
+  const isRetried = async (get) => isTransient(await errorOf(get(url, { signal: AbortSignal.timeout(100) })))
+  assert.deepEqual([await isRetried(httpClients.axios), await isRetried(httpClients.openai)], [false, true])
+})

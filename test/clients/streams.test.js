@@ -1,11 +1,13 @@
 // A failure that comes inside a stream, after a 200, has no status.
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { createOpenAI } from '@ai-sdk/openai'
 import Anthropic from '@anthropic-ai/sdk'
 import { BedrockRuntimeClient, ConverseStreamCommand } from '@aws-sdk/client-bedrock-runtime'
 import { InferenceClient } from '@huggingface/inference'
 import { EventStreamCodec } from '@smithy/eventstream-codec'
 import { NodeHttpHandler } from '@smithy/node-http-handler'
+import { streamText } from 'ai'
 import OpenAI from 'openai'
 import { isTransient } from '../../src/transient.ts'
 import { answer, json, serve } from '../support/real.js'
@@ -49,6 +51,16 @@ test("openai: a status outranks the error's code", async (t) => {
   const { url } = await serve(t, json(400, { error: { type: 'server_error' } }))
   const error = await failureOf(() => openaiAt(url).chat.completions.create({ ...chat, stream: true }))
   assert.deepEqual([error.type, isTransient(error)], ['server_error', false])
+})
+
+test('ai: textStream swallows an error, and stream and fullStream have it as a part', async (t) => {
+  const { url } = await serve(t, answer(503))
+  const model = createOpenAI({ baseURL: url, apiKey: 'dummy' }).chat('model')
+  const options = { model, prompt: 'Hello', maxRetries: 0, telemetry: { isEnabled: false }, onError() {} }
+  const partsOf = (name) => Array.fromAsync(streamText(options)[name])
+  assert.deepEqual(await partsOf('textStream'), [])
+  for (const name of ['stream', 'fullStream'])
+    assert.ok(isTransient((await partsOf(name)).find(({ type }) => type === 'error').error), name)
 })
 
 test("Anthropic: an overload inside a stream is transient, as a 503 is, and the request's fault is not", async (t) => {

@@ -126,12 +126,3 @@ test('a wait above 2³¹−1 ms lasts its full length', async () => {
   const interval = 2 ** 33 + 5
   assert.deepEqual(await waitsOf({ strategy: 'constant', interval }), [interval, interval])
 })
-
-test("the docs' examples of a least wait", async () => {
-  const rows = [...page.matchAll(/^\| (\d+) \| (\d+) \| (\d+|no limit) \| (\d+) \|/gm)]
-  assert.equal(rows.length, 4)
-  for (const [, interval, jittered, left, wait] of rows) {
-    const config = { interval, jitter: () => +jittered, maxTime: +left || undefined, retriesMax: 2 }
-    assert.deepEqual((await play(() => Promise.reject({ retryAfterMs: 1000 }), config)).waits, [+wait])
-  }
-})

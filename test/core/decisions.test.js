@@ -210,3 +210,21 @@ for (const name of HOOKS) {
     }
   })
 }
+
+test('no hook gets a this', async (t) => {
+  const names = [
+    'until',
+    'retryIf',
+    'retryAfter',
+    'onAttemptFail',
+    'onRetry',
+    'onSuccess',
+    'onGiveUp',
+    'fallback',
+  ]
+  const config = Object.fromEntries(names.map((name) => [name, t.mock.fn(() => true)]))
+  await play(fail, config)
+  await play(() => 'ok', config)
+  for (const name of names)
+    assert.deepEqual([...new Set(config[name].mock.calls.map((call) => call.this))], [undefined], name)
+})

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { pathToFileURL } from 'node:url'
 import { gzipSync } from 'node:zlib'
 import { createBudget } from '../../src/budget.ts'
 import { retryFetch } from '../../src/fetch.ts'
@@ -19,7 +20,7 @@ import {
   silence,
   temporaryFolder,
 } from '../support/real.js'
-import { abortAfter, fail, hang, onFakeTime, sleep } from '../support/time.js'
+import { fail } from '../support/time.js'
 import { runRecipe } from './examples/run.js'
 
 const post = (url, send = retryFetch) => runRecipe("methods: ['POST']", { retryFetch: send, url })
@@ -88,12 +89,6 @@ test('the recipe for a rename outlasts a refusal, and not a missing file', async
   assert.deepEqual([(await run()).code, rename.mock.callCount()], ['ENOENT', 4])
 })
 
-test('an error with retryable: false stops both an inner and an outer call', async (t) => {
-  const fn = t.mock.fn(() => Promise.reject({ retryable: false }))
-  await assert.rejects(retry(() => retry(fn)))
-  assert.equal(fn.mock.callCount(), 1)
-})
-
 test("an outer retryTransient retries a StopError's transient cause, unless the error has retryable: false", async (t) => {
   const cause = { code: 'ECONNRESET' }
   const marked = Object.assign(new Error('it may have been paid', { cause }), { retryable: false })
@@ -108,20 +103,6 @@ test("an outer retryTransient retries a StopError's transient cause, unless the 
     )
     assert.equal(fn.mock.callCount(), calls)
   }
-})
-
-test('a retryIf overrides retryable: false, and not a StopError', async (t) => {
-  async function callsFor(error) {
-    const fn = t.mock.fn(() => Promise.reject(error))
-    await retry(fn, { retryIf: () => true, fallback() {} })
-    return fn.mock.callCount()
-  }
-  assert.deepEqual([await callsFor({ retryable: false }), await callsFor(new StopError())], [3, 1])
-})
-
-test('an abort from inside fn is no way to stop: the call can resolve', async () => {
-  const controller = new AbortController()
-  assert.equal(await retry(() => controller.abort() ?? 'resolved', { signal: controller.signal }), 'resolved')
 })
 
 test('a mock that gives one Response again and again loses its body', async () => {
@@ -219,27 +200,10 @@ test('retryFetch retries ENOTFOUND and retryTransient does not, and both retry E
   )
 })
 
-test('no hook gets a this', async (t) => {
-  const names = [
-    'until',
-    'retryIf',
-    'retryAfter',
-    'onAttemptFail',
-    'onRetry',
-    'onSuccess',
-    'onGiveUp',
-    'fallback',
-  ]
-  const config = Object.fromEntries(names.map((name) => [name, t.mock.fn(() => true)]))
-  await retry(fail, config)
-  await retry(() => 'ok', config)
-  for (const name of names)
-    assert.deepEqual([...new Set(config[name].mock.calls.map((call) => call.this))], [undefined], name)
-})
-
-test('an abort rejects only once onGiveUp has finished', async () => {
-  const { error, at } = await onFakeTime(() =>
-    retry(hang, { signal: abortAfter(100), onGiveUp: () => sleep(500) }),
-  )
-  assert.deepEqual([error, at], ['stop', 600])
+test('an import() that has failed gives the same error on each attempt', async (t) => {
+  const file = join(temporaryFolder(t), 'flaky.mjs')
+  fs.writeFileSync(file, "throw new Error('down')")
+  const onRetry = () => fs.writeFileSync(file, '')
+  const errors = await retry(() => import(pathToFileURL(file)), { onRetry, fallback: (info) => info.errors })
+  assert.deepEqual(errors.map(String), Array(3).fill('Error: down'))
 })

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
+import { retryFetch } from '../../src/fetch.ts'
 import { answer, closed, endless, serve } from '../support/real.js'
 import { fail, onFakeTime, sleep } from '../support/time.js'
 import { paste } from './examples/run.js'
@@ -67,11 +68,12 @@ describe('withToken', () => {
     await Promise.all(requests.map(closed))
   })
 
-  test('repeats nothing for another error, or for a 401 that is returned', async (t) => {
+  test('repeats nothing for another error, or for the 401 that retryFetch returns', async (t) => {
     const call = withToken('a', () => assert.fail('it refreshed'))
     const fn = t.mock.fn(() => Promise.reject(httpError(503)))
     await assert.rejects(call(fn), { status: 503 })
-    const returned = await call(async () => new Response(null, { status: 401 }))
+    const { url } = await serve(t, answer(401))
+    const returned = await call(() => retryFetch(url))
     assert.deepEqual([fn.mock.callCount(), returned.status], [1, 401])
   })
 

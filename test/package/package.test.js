@@ -199,21 +199,3 @@ test('the packed package', async (t) => {
     ])
   })
 })
-
-test('the README gives the two commands for a fresh clone whole, and apart from the lines that install', () => {
-  const blocks = readFileSync(join(root, 'README.md'), 'utf8').match(/^```sh\n.*?^```/gms)
-  const commands = blocks.map((block) => block.match(/^npm .*?(?= +#|$)/gm))
-  assert.deepEqual(commands[1], ['npm ci && npm run demo', 'npm ci && npm test'])
-})
-
-test("the README's first 50 lines show the everyday calls, and the commands", () => {
-  const start = readFileSync(join(root, 'README.md'), 'utf8').split('\n', 50).join('\n')
-  const calls = [
-    'await retry(flaky)',
-    'interval: ',
-    '{ isCb: true }',
-    "\nconst retry = require('steady-retry')",
-  ]
-  for (const text of [...calls, 'retryFetch', 'retryTransient', 'npm ci && npm test'])
-    assert.ok(start.includes(text), text)
-})

@@ -18,18 +18,29 @@ const openAiAt = (baseURL) =>
 
 describe('the example of a job', () => {
   const batch = (status) => json(200, { id: 'batch', status })
-  const run = (url, { shutdown = new AbortController(), ...config } = {}) =>
-    runRecipe('openai.batches', {
-      OpenAI: openAiAt(url),
-      retryTransient: (fn, printed) => retryTransient(fn, { ...printed, interval: 5, ...config }),
-      batchId: 'batch',
-      shutdown,
-    })
+  const run = (url, { shutdown = new AbortController(), edits, ...config } = {}) =>
+    runRecipe(
+      'openai.batches',
+      {
+        OpenAI: openAiAt(url),
+        retryTransient: (fn, printed) => retryTransient(fn, { ...printed, interval: 5, ...config }),
+        batchId: 'batch',
+        shutdown,
+      },
+      edits,
+    )
 
   test('polls through each state that is not final, a 503 and a reset', async (t) => {
     const states = ['validating', 'in_progress', 'finalizing', 'completed'].map(batch)
     const { url, requests } = await serve(t, json(503, {}), reset, ...states)
     assert.deepEqual([await run(url), requests.length], [undefined, 6])
+  })
+
+  test('closes a request that hangs, and polls again', async (t) => {
+    const { url, requests } = await serve(t, silence, batch('completed'))
+    const edits = [['attemptTimeout: 30_000', 'attemptTimeout: 1_500']]
+    assert.deepEqual([await run(url, { edits }), requests.length], [undefined, 2])
+    await closed(requests[0])
   })
 
   test('rejects at each other final state, and at a 404', async (t) => {

@@ -51,9 +51,9 @@ describe('with ws', () => {
     assert.deepEqual(codes, Array(30).fill(1005))
   })
 
-  test('outlasts a refused handshake, and a shutdown ends a silent one', async (t) => {
+  test('outlasts a refused handshake, whose Retry-After it cannot see, and a shutdown ends a silent one', async (t) => {
     const shutdown = watchedController(t)
-    const { url, requests } = await serve(t, answer(503), silence)
+    const { url, requests } = await serve(t, answer(503, '', { 'Retry-After': 600 }), silence)
     const logged = []
     const call = run({ url, shutdown, warn: (_name, text) => logged.push(text) })
     await eventually(() => requests.length === 2)

@@ -13,7 +13,7 @@ process.chdir(folder)
 
 const page = readPage('recipes/storage')
 const [byFetch] = /const init.+duplex.+\n.+\n.+/.exec(page)
-const [, byS3] = /the `try` holds just `(.+?)`/.exec(page)
+const [, byS3] = /of the `try` with `(.+?)`/.exec(page)
 const credentials = { accessKeyId: 'dummy', secretAccessKey: 'dummy' }
 const s3 = new S3Client({ endpoint: url, region: 'us-east-1', forcePathStyle: true, credentials })
 

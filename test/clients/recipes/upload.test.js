@@ -35,7 +35,7 @@ const refusing = (status) => (request) =>
 /** `handlersOf({ store, abort })` gives the server's handlers. Checks that the process lives, with no file or request left open. */
 async function upload(t, client, handlersOf, content = large) {
   const folder = temporaryFolder(t)
-  writeFileSync(join(folder, 'a.txt'), content)
+  if (content) writeFileSync(join(folder, 'a.txt'), content)
   const stored = []
   async function store(request, response) {
     const body = await buffer(request)
@@ -99,6 +99,11 @@ for (const client of ['fetch', 's3']) {
     test('sends an empty file and a short one', async (t) => {
       const send = (content) => upload(t, client, ({ store }) => [store], content)
       for (const length of [0, 5]) assert.deepEqual((await send(randomBytes(length))).stored, ['whole'])
+    })
+
+    test('rejects for a missing file, and sends nothing', async (t) => {
+      const { error, requests } = await upload(t, client, ({ store }) => [store], null)
+      assert.deepEqual([error.split(':')[0], requests], ['ENOENT', 0])
     })
 
     test('rejects at an abort', async (t) =>

@@ -64,6 +64,7 @@ exactly<number>()(await withRetry(send, { isCb: true })('hello'))
 exactly<string>()(await withRetry(decode)(new Uint8Array()))
 exactly<Uint8Array>()(await withRetry(decode, { until: (result) => result.length > 0 })('text'))
 export const nameable = [withRetry(decode), withRetry(pad, { fallback: () => null }), budget, retry, delays()]
+exactly<number>()(await withRetry(async (page: number = 1) => page)())
 export const asFetch: typeof fetch = withRetry(fetch, shared)
 // biome-ignore lint/suspicious/noExplicitAny: the subject
 declare const untyped: any
