@@ -9,6 +9,11 @@ export interface NodeStream {
   writable?: boolean
   _transform?: unknown
   listenerCount?(event: string): number
+  // Those of a socket.
+  pending?: boolean
+  remoteAddress?: string
+  isTTY?: boolean
+  bytesWritten?: number
 }
 
 /** Where the options of got, undici, S3 and axios hold what is sent. */
@@ -31,15 +36,26 @@ export function unreadStreams(args: ArrayLike<unknown>): NodeStream[] {
 /** What can be written to is a channel, such as a socket, unless it only passes on what is written, as gzip does. */
 function isUnreadBody(stream?: NodeStream): unknown {
   return orAbsent(
-    () => stream?.readableDidRead === false && !isSpent(stream) && (!stream.writable || stream._transform),
+    () =>
+      stream?.readableDidRead === false &&
+      !isSpent(stream) &&
+      (!stream.writable || stream._transform || isLocalSocket(stream)),
   )
 }
 
-/** One that has ended without data has nothing to lose. An iterator waits as a 'readable' listener, and takes what comes. */
+/** A child process's stdout is one. Nothing tells it from a Unix socket, except that nobody writes to it. */
+function isLocalSocket({ pending, remoteAddress, isTTY }: NodeStream): boolean {
+  return pending === false && !remoteAddress && !isTTY
+}
+
 export function isSpent(stream: NodeStream): unknown {
-  return orAbsent(
-    () =>
+  return orAbsent(() => {
+    // A local socket that has been written to is a channel after all.
+    if (stream.bytesWritten && !stream._transform) return false
+    // One that has ended without data has nothing to lose. An iterator waits as a 'readable' listener, and takes what comes.
+    return (
       stream.readableDidRead ||
-      (!stream.readableEnded && (stream.destroyed || stream.listenerCount?.('readable'))),
-  )
+      (!stream.readableEnded && (stream.destroyed || stream.listenerCount?.('readable')))
+    )
+  })
 }

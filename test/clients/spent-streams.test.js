@@ -1,5 +1,6 @@
 // A stream in `args`, on real clients. The server counts the bytes of each request that it takes whole.
 import assert from 'node:assert/strict'
+import { spawn } from 'node:child_process'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
@@ -62,6 +63,15 @@ for (const [name, [send, argsFor]] of Object.entries(clients)) {
         assert.deepEqual([statusOf(await errorOf(start(argsFor(url, open())))), arrived], [503, [SIZE]])
       }
     })
+
+    // S3 needs the length of what is sent.
+    if (name !== 'S3') {
+      test("sends a child process's stdout once", async (t) => {
+        const { url, arrived } = await setUp(t)
+        const { stdout } = spawn('head', ['-c', `${SIZE}`, '/dev/zero'])
+        assert.deepEqual([statusOf(await errorOf(retry(send, argsFor(url, stdout)))), arrived], [503, [SIZE]])
+      })
+    }
 
     test('sends the whole file again from an args function', async (t) => {
       const { url, arrived, open } = await setUp(t)

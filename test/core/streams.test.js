@@ -1,5 +1,6 @@
 // A stream among the arguments is never handed on spent. test/clients has the real clients.
 import assert from 'node:assert/strict'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import fs from 'node:fs'
 import net from 'node:net'
@@ -142,6 +143,31 @@ test('a socket is retried, whether an attempt has read it or destroyed it', asyn
     assert.deepEqual(await attemptsOf(use, [socket]), RETRIED)
     socket.destroy()
   }
+})
+
+test('a socket that is only read, or is connected by each attempt, is retried', async (t) => {
+  const server = net.createServer((socket) => socket.end('busy'))
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  t.after(() => server.close())
+  const connect = (socket) => socket.connect(server.address().port, '127.0.0.1')
+  const connected = connect(new net.Socket())
+  await once(connected, 'connect')
+  assert.deepEqual(await attemptsOf(text, [connected]), RETRIED)
+  const listen = (socket) => once(connect(socket).resume(), 'close')
+  assert.deepEqual(await attemptsOf(listen, [new net.Socket()]), RETRIED)
+})
+
+test("a child process's stdout is a body, and a Unix socket that is written to is a channel", async (t) => {
+  const stdout = () => spawn(process.execPath, ['--print', '42']).stdout
+  assert.deepEqual(await attemptsOf(text, [stdout()]), STOPPED)
+  assert.deepEqual(await attemptsOf(text, [Object.assign(stdout(), { isTTY: true })]), RETRIED)
+
+  const server = net.createServer((socket) => socket.pipe(socket))
+  await once(server.listen(join(temporaryFolder(t), 'socket')), 'listening')
+  t.after(() => server.close())
+  const socket = net.connect(server.address())
+  await once(socket, 'connect')
+  assert.deepEqual(await attemptsOf(() => text(socket.end('ping')), [socket]), RETRIED)
 })
 
 test('a stream that is made for each attempt is retried: by args, inside fn or by a getter', async (t) => {
