@@ -55,7 +55,9 @@ export const named = <T>(): Promise<T>[] => [
 ]
 export const eitherKind = <T>(load: () => T | PromiseLike<T>, config: RetryConfig<T>): Promise<T> =>
   retry(load, config)
-// With `until` or a TransientConfig, such a wrapper must name its type, as docs/limits.md says.
+// With `until`, an optional config or a TransientConfig, such a wrapper must name its type, as docs/limits.md says.
+export const eitherKindOptional = <T>(load: () => T | PromiseLike<T>, config?: RetryConfig<T>): Promise<T> =>
+  retry<T>(load, config)
 export const eitherKindUntil = <T>(
   load: () => T | PromiseLike<T>,
   until: (value: T) => boolean,
