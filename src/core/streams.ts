@@ -12,7 +12,7 @@ export interface NodeStream {
   // Those of a socket.
   pending?: boolean
   remoteAddress?: string
-  isTTY?: boolean
+  server?: unknown
   bytesWritten?: number
 }
 
@@ -39,18 +39,19 @@ function isUnreadBody(stream?: NodeStream): unknown {
     () =>
       stream?.readableDidRead === false &&
       !isSpent(stream) &&
-      (!stream.writable || stream._transform || isLocalSocket(stream)),
+      (!stream.writable || stream._transform || mayBeStdout(stream)),
   )
 }
 
-/** A child process's stdout is one. Nothing tells it from a Unix socket, except that nobody writes to it. */
-function isLocalSocket({ pending, remoteAddress, isTTY }: NodeStream): boolean {
-  return pending === false && !remoteAddress && !isTTY
+/** Node makes a child process's stdout an open socket with no peer's address, and listens for its 'close'. A Unix socket can look the same. */
+function mayBeStdout(stream: NodeStream): unknown {
+  const { pending, remoteAddress, server, bytesWritten } = stream
+  return pending === false && !remoteAddress && !server && !bytesWritten && stream.listenerCount?.('close')
 }
 
 export function isSpent(stream: NodeStream): unknown {
   return orAbsent(() => {
-    // A local socket that has been written to is a channel after all.
+    // A socket that has been written to was no stdout after all.
     if (stream.bytesWritten && !stream._transform) return false
     // One that has ended without data has nothing to lose. An iterator waits as a 'readable' listener, and takes what comes.
     return (

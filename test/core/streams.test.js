@@ -145,29 +145,46 @@ test('a socket is retried, whether an attempt has read it or destroyed it', asyn
   }
 })
 
-test('a socket that is only read, or is connected by each attempt, is retried', async (t) => {
-  const server = net.createServer((socket) => socket.end('busy'))
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  t.after(() => server.close())
-  const connect = (socket) => socket.connect(server.address().port, '127.0.0.1')
-  const connected = connect(new net.Socket())
-  await once(connected, 'connect')
-  assert.deepEqual(await attemptsOf(text, [connected]), RETRIED)
-  const listen = (socket) => once(connect(socket).resume(), 'close')
-  assert.deepEqual(await attemptsOf(listen, [new net.Socket()]), RETRIED)
-})
+for (const kind of ['TCP', 'Unix']) {
+  /** Gives a function that connects a socket to a new server. */
+  async function listen(t, onSocket) {
+    const place =
+      kind === 'TCP' ? { port: 0, host: '127.0.0.1' } : { path: join(temporaryFolder(t), 'socket') }
+    const server = net.createServer(onSocket).listen(place)
+    await once(server, 'listening')
+    t.after(() => server.close())
+    return async (socket = new net.Socket()) => {
+      await once(socket.connect({ ...place, port: server.address().port }), 'connect')
+      return socket
+    }
+  }
+  const withCloseListener = (socket) => socket.on('close', () => {})
 
-test("a child process's stdout is a body, and a Unix socket that is written to is a channel", async (t) => {
-  const stdout = () => spawn(process.execPath, ['--print', '42']).stdout
-  assert.deepEqual(await attemptsOf(text, [stdout()]), STOPPED)
-  assert.deepEqual(await attemptsOf(text, [Object.assign(stdout(), { isTTY: true })]), RETRIED)
+  test(`a ${kind} socket is retried if it is only read, or connected again`, async (t) => {
+    const connect = await listen(t, (socket) => socket.end('busy'))
+    const listenAgain = async (socket) =>
+      once((socket.pending ? await connect(socket) : socket).resume(), 'close')
+    for (const socket of [await connect(), withCloseListener(new net.Socket())])
+      assert.deepEqual(await attemptsOf(listenAgain, [socket]), RETRIED)
+  })
 
-  const server = net.createServer((socket) => socket.pipe(socket))
-  await once(server.listen(join(temporaryFolder(t), 'socket')), 'listening')
-  t.after(() => server.close())
-  const socket = net.connect(server.address())
-  await once(socket, 'connect')
-  assert.deepEqual(await attemptsOf(() => text(socket.end('ping')), [socket]), RETRIED)
+  test(`a ${kind} socket that has a listener for its close is retried if it is written to, or is a server's`, async (t) => {
+    const connect = await listen(t, async (socket) => {
+      const read = () => socket.readableDidRead || once(socket, 'data')
+      socket.end(JSON.stringify(await attemptsOf(read, [withCloseListener(socket)])))
+    })
+    let reply
+    const ask = async (socket) => (reply ??= await text(socket.write('ping') && socket))
+    assert.deepEqual(await attemptsOf(ask, [withCloseListener(await connect())]), RETRIED)
+    assert.deepEqual(JSON.parse(reply), RETRIED)
+  })
+}
+
+test("a child process's stdout and stderr are bodies, though Node makes them sockets", async () => {
+  for (const name of ['stdout', 'stderr']) {
+    const child = spawn(process.execPath, ['--eval', `process.${name}.write('hello')`])
+    assert.deepEqual(await attemptsOf(text, [child[name]]), STOPPED)
+  }
 })
 
 test('a stream that is made for each attempt is retried: by args, inside fn or by a getter', async (t) => {
