@@ -1,6 +1,7 @@
 // A stream in `args`, on real clients. The server counts the bytes of each request that it takes whole.
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import fs from 'node:fs'
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
@@ -84,7 +85,9 @@ for (const [name, [send, argsFor]] of Object.entries(clients)) {
 
     test('sends an empty file again', async (t) => {
       const { url, arrived, open } = await setUp(t, 0)
-      await retry(send, argsFor(url, open()))
+      const stream = open()
+      // axios cancels a request if its file closes meanwhile, and that would cost a third attempt.
+      await retry(send, argsFor(url, stream), { onRetry: () => stream.closed || once(stream, 'close') })
       assert.deepEqual(arrived, [0, 0])
     })
   })
