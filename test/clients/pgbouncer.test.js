@@ -5,6 +5,7 @@ import pg from 'pg'
 import postgres from 'postgres'
 import { isTransient } from '../../src/transient.ts'
 import { readPage } from '../manual/tables.js'
+import { eventually } from '../manual/trouble.js'
 import { WRITES, writeThroughCrash } from './crash.js'
 import { errorOf, record } from './record.js'
 import { query, startPgBouncer, startPostgres } from './servers.js'
@@ -31,7 +32,14 @@ test('PgBouncer', async (t) => {
 
   async function assertAllWritten(t, write, interrupt) {
     await query(server.connection, 'delete from writes')
-    await writeThroughCrash(t, interrupt, write)
+    const locker = await holder(t, server.connection)
+    // PgBouncer hides a restart that meets no running query, so a lock keeps some running.
+    async function interruptWrites() {
+      await locker.query('lock table writes')
+      await eventually(async () => (await locker.query('select from pg_locks where not granted')).rowCount)
+      await interrupt()
+    }
+    await writeThroughCrash(t, interruptWrites, write)
     assert.equal((await query(server.connection, 'select id from writes')).rowCount, WRITES)
   }
 
