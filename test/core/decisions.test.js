@@ -212,16 +212,7 @@ for (const name of HOOKS) {
 }
 
 test('no hook gets a this', async (t) => {
-  const names = [
-    'until',
-    'retryIf',
-    'retryAfter',
-    'onAttemptFail',
-    'onRetry',
-    'onSuccess',
-    'onGiveUp',
-    'fallback',
-  ]
+  const names = ['until', 'retryIf', 'retryAfter', ...HOOKS]
   const config = Object.fromEntries(names.map((name) => [name, t.mock.fn(() => true)]))
   await play(fail, config)
   await play(() => 'ok', config)

@@ -131,51 +131,51 @@ test("a server's request is retried if its body was parsed before, or if it has 
   }
 })
 
-test('a socket is retried, whether an attempt has read it or destroyed it', async (t) => {
-  const server = net.createServer((socket) => socket.pipe(socket))
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+/** Starts a server, and gives the options for connecting to it. */
+async function listen(t, kind, onSocket) {
+  const place = kind === 'TCP' ? { port: 0, host: '127.0.0.1' } : { path: join(temporaryFolder(t), 'socket') }
+  const server = net.createServer(onSocket).listen(place)
+  await once(server, 'listening')
   t.after(() => server.close())
+  return { ...place, port: server.address().port }
+}
+
+async function connect(place, socket = new net.Socket()) {
+  await once(socket.connect(place), 'connect')
+  return socket
+}
+
+test('a socket is retried, whether an attempt has read it or destroyed it', async (t) => {
+  const place = await listen(t, 'TCP', (socket) => socket.pipe(socket))
   for (const use of [
     (socket) => once(socket, 'data', socket.write('ping') && {}),
     (socket) => socket.destroy(),
   ]) {
-    const socket = net.connect(server.address().port, '127.0.0.1')
+    const socket = net.connect(place)
     assert.deepEqual(await attemptsOf(use, [socket]), RETRIED)
     socket.destroy()
   }
 })
 
 for (const kind of ['TCP', 'Unix']) {
-  /** Gives a function that connects a socket to a new server. */
-  async function listen(t, onSocket) {
-    const place =
-      kind === 'TCP' ? { port: 0, host: '127.0.0.1' } : { path: join(temporaryFolder(t), 'socket') }
-    const server = net.createServer(onSocket).listen(place)
-    await once(server, 'listening')
-    t.after(() => server.close())
-    return async (socket = new net.Socket()) => {
-      await once(socket.connect({ ...place, port: server.address().port }), 'connect')
-      return socket
-    }
-  }
   const withCloseListener = (socket) => socket.on('close', () => {})
 
   test(`a ${kind} socket is retried if it is only read, or connected again`, async (t) => {
-    const connect = await listen(t, (socket) => socket.end('busy'))
+    const place = await listen(t, kind, (socket) => socket.end('busy'))
     const listenAgain = async (socket) =>
-      once((socket.pending ? await connect(socket) : socket).resume(), 'close')
-    for (const socket of [await connect(), withCloseListener(new net.Socket())])
+      once((socket.pending ? await connect(place, socket) : socket).resume(), 'close')
+    for (const socket of [await connect(place), withCloseListener(new net.Socket())])
       assert.deepEqual(await attemptsOf(listenAgain, [socket]), RETRIED)
   })
 
   test(`a ${kind} socket that has a listener for its close is retried if it is written to, or is a server's`, async (t) => {
-    const connect = await listen(t, async (socket) => {
+    const place = await listen(t, kind, async (socket) => {
       const read = () => socket.readableDidRead || once(socket, 'data')
       socket.end(JSON.stringify(await attemptsOf(read, [withCloseListener(socket)])))
     })
     let reply
     const ask = async (socket) => (reply ??= await text(socket.write('ping') && socket))
-    assert.deepEqual(await attemptsOf(ask, [withCloseListener(await connect())]), RETRIED)
+    assert.deepEqual(await attemptsOf(ask, [withCloseListener(await connect(place))]), RETRIED)
     assert.deepEqual(JSON.parse(reply), RETRIED)
   })
 }
