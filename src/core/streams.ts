@@ -46,6 +46,7 @@ function isUnreadBody(stream?: NodeStream): unknown {
 /** Node makes a child process's stdout an open socket with no peer's address, and listens for its 'close'. A Unix socket can look the same. */
 function mayBeStdout(stream: NodeStream): unknown {
   const { pending, remoteAddress, server, bytesWritten } = stream
+  // `isSpent` reads `bytesWritten` too, but by then a new connection may have reset it.
   return pending === false && !remoteAddress && !server && !bytesWritten && stream.listenerCount?.('close')
 }
 

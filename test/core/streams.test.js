@@ -168,6 +168,18 @@ for (const kind of ['TCP', 'Unix']) {
       assert.deepEqual(await attemptsOf(listenAgain, [socket]), RETRIED)
   })
 
+  test(`a ${kind} socket that was written to before the call is retried after it has connected again`, async (t) => {
+    const place = await listen(t, kind, (socket) => socket.resume().on('error', () => {}))
+    const socket = withCloseListener(await connect(place))
+    socket.write('hello')
+    async function connectAgain() {
+      if (!socket.closed) await once(socket.destroy(), 'close')
+      await connect(place, socket)
+      await once(socket.destroy(), 'close')
+    }
+    assert.deepEqual(await attemptsOf(connectAgain, [socket]), RETRIED)
+  })
+
   test(`a ${kind} socket that has a listener for its close is retried if it is written to, or is a server's`, async (t) => {
     const place = await listen(t, kind, async (socket) => {
       const read = () => socket.readableDidRead || once(socket, 'data')
