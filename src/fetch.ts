@@ -66,7 +66,7 @@ export async function retryFetch<Fallback = never, Library = never>(
     }
   }
   if (signal) settings.signal = signal
-  if (!request.repeatable) settings.retriesMax = 1
+  call.isUnrepeatable = !request.repeatable
   setRemoteWaits(settings)
   call.errorsKept = errorsToKeep(settings)
   addHooks(settings, request, responses, statuses)

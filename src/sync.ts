@@ -1,6 +1,6 @@
 import { block } from './core/block.js'
 import { attemptController, type Call, callFn, checkList, now, readCall } from './core/call.js'
-import { advance, judgeFailure, judgeLimits, judgeWait, type Outcome, type Verdict } from './core/decide.js'
+import { advance, judgeFailure, judgeRetry, judgeWait, type Outcome, type Verdict } from './core/decide.js'
 import { refuseResult, untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
 import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
@@ -41,7 +41,7 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
     const outcome = attempt(call)
     if ('result' in outcome) return succeed(call, outcome.result)
     const reason = judgeFailure(call, outcome) ?? waitToRetry(call, outcome.error)
-    if (reason) return giveUp(call, reason, outcome.error)
+    if (reason) return giveUp(call, reason, call.errors.at(-1))
   }
 }) as RetrySync
 
@@ -77,7 +77,7 @@ function waitToRetry(call: Call, error: unknown): Verdict {
   if (reason) return reason
 
   onRetry?.(retryInfo(call, error))
-  reason = judgeLimits(call, call.delay)
+  reason = judgeRetry(call)
   if (reason) return reason
 
   if (call.delay) block(call.delay, error)

@@ -75,7 +75,8 @@ export function retryTransient<Result, Fallback = never, Narrowed extends Awaite
 ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 export async function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[]): Promise<unknown> {
   checkNoArgs('retryTransient', config, extra[0])
-  const call = readCall(fn, (attempt: AttemptInfo) => [attempt], config, transientRules)
+  const call = readCall(fn, null, config, transientRules)
+  call.args = (attempt) => [attempt]
   const { settings } = call
   setRemoteWaits(settings)
   settings.retryIf ??= isTransient

@@ -73,11 +73,11 @@ export function invoke(call: Call, list: ArgumentList): Promise<unknown> {
   }
 }
 
-function invokeWithCallback({ fn, settings }: Call, list: ArgumentList): Promise<unknown> {
+function invokeWithCallback(call: Call, list: ArgumentList): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const callback = (error: unknown, ...values: unknown[]): void =>
-      error ? reject(error) : resolve(settings.isCb === 'all' ? values : values[0])
-    const returned = fn(...Array.from(list ?? []), callback)
+      error ? reject(error) : resolve(call.settings.isCb === 'all' ? values : values[0])
+    const returned = callFn(call, [...Array.from(list ?? []), callback])
     // An async function can fail without calling back.
     if (isPromise(returned)) Promise.resolve(returned).catch(reject)
   })

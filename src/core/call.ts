@@ -1,9 +1,9 @@
 import type { AttemptInfo } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
 import { refuse, refuseResult } from './errors.js'
+import { Guard } from './guard.js'
 import { readConfig } from './options.js'
 import type { Rules } from './rules.js'
-import { type NodeStream, unreadStreams } from './streams.js'
 import { type ArgumentList, isList } from './values.js'
 
 /** The state of one call. */
@@ -17,6 +17,8 @@ export interface Call {
   lastDelay: number
   /** The wait after it. */
   delay: number
+  /** The `lastDelay` of the attempt before, in case this one turns out to be unrepeatable, and is not made. */
+  earlierDelay?: number
   /** The least wait that its error asked for. */
   leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
@@ -27,8 +29,10 @@ export interface Call {
   errors?: unknown[]
   /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
   errorsKept?: number
-  /** The streams in `args` that were unread at the start. */
-  streams?: NodeStream[]
+  /** Watches the caller's `args`, if there are any. */
+  guard?: Guard
+  /** Set by an entry that knows from the start that there must be no second attempt. */
+  isUnrepeatable?: boolean
   /** Set by an entry that cannot do without an attempt's signal. */
   newController?: () => AbortController
   /** Tells an entry that an attempt is over, `until` included, before anything is decided. */
@@ -54,7 +58,7 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
     leastDelay: 0,
     timed: 0,
   } as Call
-  if (isList(args)) call.streams = unreadStreams(args)
+  if (args) call.guard = new Guard()
   return call
 }
 
@@ -63,9 +67,16 @@ export function checkList(value: unknown): ArgumentList {
   return isList(value) ? value : refuseResult('args', 'an array', value)
 }
 
-/** Not by `fn.apply`: `fn` may have no prototype, or be a Proxy that makes up whatever is read from it. */
-export function callFn({ fn }: Call, list: ArgumentList): unknown {
-  return list ? Reflect.apply(fn, undefined, list) : fn()
+/** Thrown in place of an attempt that would be given something used. */
+export const UNREPEATABLE = {}
+
+/** Every attempt calls `fn` here. */
+export function callFn({ fn, guard }: Call, list: ArgumentList): unknown {
+  if (!list) return fn()
+  if (guard?.findsUsed(list)) throw UNREPEATABLE
+  guard?.note(list)
+  // Not by `fn.apply`: `fn` may have no prototype, or be a Proxy that makes up whatever is read from it.
+  return Reflect.apply(fn, undefined, list)
 }
 
 /** The clock's reading. Jest 26's sandbox has no `performance`. */

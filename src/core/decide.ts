@@ -3,10 +3,9 @@
 import type { GiveUpReason } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
 import { computeDelay, withDefaults, withJitter } from './backoff.js'
-import { type Call, duration } from './call.js'
+import { type Call, duration, UNREPEATABLE } from './call.js'
 import { refuseResult } from './errors.js'
-import { isSpent } from './streams.js'
-import { fieldOf, isAmount, isThenable } from './values.js'
+import { fieldOf, isAmount, isList, isThenable } from './values.js'
 
 export type Verdict = GiveUpReason | undefined
 
@@ -30,16 +29,21 @@ export function isAbandoned(outcome: Outcome): boolean {
   return endedBy === 'signal' || endedBy === 'maxTime'
 }
 
-/** Step 1: whether the call has been aborted, has no time to wait `delay` and go on, or would hand on a spent stream. */
+/** Step 1: whether the call has been aborted, or has no time to wait `delay` and go on. */
 export function judgeLimits(call: Call, delay = 0): Verdict {
   const { signal, maxTime } = call.settings
   if (signal?.aborted) return 'signal'
   if (maxTime !== undefined && duration(call) + delay >= maxTime) return 'maxTime'
-  if (call.streams?.some(isSpent)) return 'retryable'
 }
 
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
 export function judgeFailure(call: Call, failure: Failure): Verdict {
+  if (failure.error === UNREPEATABLE) return takeBack(call)
+  if (call.guard?.given) {
+    // The call may end after its wait, and then needs this error.
+    call.errors ??= []
+    if (failure.endedBy === 'attemptTimeout') call.guard.timeouts++
+  }
   const { errors, errorsKept = errorsToKeep(call.settings) } = call
   if (errors && !isAbandoned(failure) && errors.push(failure.error) > errorsKept) errors.shift()
   const reason = judgeLimits(call) ?? planRetry(call, failure)
@@ -54,6 +58,7 @@ function planRetry(call: Call, failure: Failure): Verdict {
   if (!isRetryable(call, failure)) return 'retryable'
   budget?.spend()
   if (call.currentRetry + 1 >= withDefaults(call.settings).retriesMax) return 'retriesMax'
+  if (call.isUnrepeatable) return 'unrepeatable'
 
   const asked = [retryAfter && ask('retryAfter', retryAfter, error), fieldOf(error, 'retryAfterMs')]
   call.leastDelay = asked.find(isAmount) ?? 0
@@ -98,11 +103,25 @@ export function judgeWait(call: Call, approved: unknown): Verdict {
   if (settings.budget?.allowsRetry() === false) return 'budget'
 }
 
+/** Step 7, once `onRetry` has run. A hook may have replaced a used stream, so `args` are not judged before this. */
+export function judgeRetry(call: Call): Verdict {
+  const { args, guard, delay } = call
+  return judgeLimits(call, delay) ?? (isList(args) && guard?.findsUsed(args) ? 'unrepeatable' : undefined)
+}
+
 /** Once the wait is over: moves on to the next attempt, unless a limit has been reached meanwhile. */
 export function advance(call: Call): Verdict {
   const limit = judgeLimits(call)
   if (limit) return limit
   call.timed += Math.floor(call.delay)
   call.currentRetry++
+  call.earlierDelay = call.lastDelay
   call.lastDelay = call.delay
+}
+
+/** Undoes `advance` for an attempt that was not made, since its arguments turned out to hold something used. */
+function takeBack(call: Call): Verdict {
+  call.currentRetry--
+  call.lastDelay = call.earlierDelay as number
+  return judgeLimits(call) ?? 'unrepeatable'
 }

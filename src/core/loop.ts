@@ -7,7 +7,7 @@ import {
   type Failure,
   isAbandoned,
   judgeFailure,
-  judgeLimits,
+  judgeRetry,
   judgeWait,
   type Outcome,
   type Verdict,
@@ -40,13 +40,9 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
   return extra === undefined && typeof args !== 'function'
 }
 
-/** Whether anything can ask for the call's duration or its earlier failures. A stream may end the call after a wait. */
-function needsHistory({ settings, streams }: Call, plain: boolean): unknown {
-  return (
-    !plain ||
-    streams?.length ||
-    (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
-  )
+/** Whether anything can ask for the call's duration or its earlier failures. */
+function needsHistory({ settings }: Call, plain: boolean): unknown {
+  return !plain || (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
@@ -75,7 +71,7 @@ async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
       if (reason) break
 
       if (onRetry) await runHook(onRetry, retryInfo(call, outcome.error), limits)
-      reason = judgeLimits(call, call.delay)
+      reason = judgeRetry(call)
       if (reason) break
 
       // Dropped before the wait, so that a waiting call does not keep its error alive.

@@ -38,10 +38,18 @@ export interface SuccessInfo<Result = unknown> {
 
 /**
  * Why a call gave up: the option that stopped it. `'retryable'` stands for a `StopError`, `retryIf` and an error's
- * `retryable`. `'maxBackoff'` also stands for `maxRetryAfter`.
+ * `retryable`. `'maxBackoff'` also stands for `maxRetryAfter`. `'unrepeatable'` means that a stream or an iterator in
+ * `args` has been used, or that `retryFetch` sends this request only once.
  */
 export type GiveUpReason =
-  'signal' | 'maxTime' | 'retryable' | 'retriesMax' | 'onAttemptFail' | 'maxBackoff' | 'budget'
+  | 'signal'
+  | 'maxTime'
+  | 'retryable'
+  | 'retriesMax'
+  | 'unrepeatable'
+  | 'onAttemptFail'
+  | 'maxBackoff'
+  | 'budget'
 
 /** What `onGiveUp` and `fallback` get. */
 export interface GiveUpInfo {

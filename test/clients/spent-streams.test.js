@@ -3,23 +3,31 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import fs from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { PassThrough } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
+import { pipeline } from 'node:stream/promises'
 import { describe, test } from 'node:test'
 import { PutObjectCommand } from '@aws-sdk/client-s3'
 import axios from 'axios'
+import FormData from 'form-data'
 import got from 'got'
+import OpenAI from 'openai'
+import { Readable as OldReadable } from 'readable-stream3'
+import sharp from 'sharp'
+import * as tar from 'tar'
 import { request } from 'undici'
 import retry from '../../src/index.ts'
 import { statusOf } from '../../src/transient.ts'
 import { withRetry } from '../../src/wrap.ts'
 import { fetchOk } from '../manual/trouble.js'
-import { serve, temporaryFolder } from '../support/real.js'
+import { answer, serve, temporaryFolder } from '../support/real.js'
 import { s3At } from './http-clients.js'
 import { errorOf } from './record.js'
 
 const SIZE = 1_000_000
+/** What is sent is made of this byte. A form or an archive adds others, which are not counted. */
+const MARK = 255
 
 /** Each client's function, and its arguments for a URL and a stream. */
 const clients = {
@@ -45,21 +53,29 @@ const clients = {
 /** A server that answers one 503 and then 200, and a file to send it. */
 async function setUp(t, size = SIZE) {
   const file = join(temporaryFolder(t), 'file')
-  fs.writeFileSync(file, Buffer.alloc(size))
+  fs.writeFileSync(file, Buffer.alloc(size, MARK))
   const arrived = []
   const { url } = await serve(t, (incoming, response) =>
     buffer(incoming).then(
-      ({ length }) => response.writeHead(arrived.push(length) > 1 ? 200 : 503).end(),
+      (body) =>
+        response.writeHead(arrived.push(body.filter((byte) => byte === MARK).length) > 1 ? 200 : 503).end(),
       () => {},
     ),
   )
-  return { url, arrived, open: () => fs.createReadStream(file) }
+  return { url, arrived, file, open: () => fs.createReadStream(file) }
 }
+
+/** Each way to give `send` the same arguments on every attempt. */
+const ways = (send) => [
+  (args) => retry(send, args),
+  (args) => retry(send, () => args),
+  (args) => withRetry(send)(...args),
+]
 
 for (const [name, [send, argsFor]] of Object.entries(clients)) {
   describe(name, () => {
     test('sends a stream in args once, and rejects with the 503', async (t) => {
-      for (const start of [(args) => retry(send, args), (args) => withRetry(send)(...args)]) {
+      for (const start of ways(send)) {
         const { url, arrived, open } = await setUp(t)
         assert.deepEqual([statusOf(await errorOf(start(argsFor(url, open())))), arrived], [503, [SIZE]])
       }
@@ -68,8 +84,8 @@ for (const [name, [send, argsFor]] of Object.entries(clients)) {
     // S3 needs the length of what is sent.
     if (name !== 'S3') {
       test("sends a child process's stdout once", async (t) => {
-        const { url, arrived } = await setUp(t)
-        const { stdout } = spawn('head', ['-c', `${SIZE}`, '/dev/zero'])
+        const { url, arrived, file } = await setUp(t)
+        const { stdout } = spawn('cat', [file])
         assert.deepEqual([statusOf(await errorOf(retry(send, argsFor(url, stdout)))), arrived], [503, [SIZE]])
       })
     }
@@ -107,5 +123,99 @@ for (const name of ['got', 'fetch']) {
     open().pipe(late)
     await Promise.allSettled(sends)
     assert.deepEqual(arrived, [SIZE])
+  })
+}
+
+function oldReadable() {
+  const stream = new OldReadable({ read() {} })
+  stream.push(Buffer.alloc(SIZE, MARK))
+  stream.push(null)
+  return stream
+}
+
+function formWith(stream) {
+  const form = new FormData()
+  form.append('file', stream)
+  return form
+}
+
+const openai = (baseURL) => new OpenAI({ baseURL, apiKey: 'dummy', maxRetries: 0 })
+
+/** Each other kind of body: the client that sends it, and how to make it. */
+const bodies = {
+  'a web stream': [clients.fetch, ({ open }) => ReadableStream.from(open())],
+  'a generator': [clients.got, ({ open }) => open().iterator()],
+  'tar.c()': [clients['axios.put'], ({ file }) => tar.c({ cwd: dirname(file) }, ['file'])],
+  'got.stream()': [clients.undici, ({ source }) => got.stream(source)],
+  'sharp()': [
+    clients['axios.put'],
+    () => sharp({ create: { width: 500, height: 500, channels: 4, background: 'white' } }).raw(),
+  ],
+  'readable-stream 3': [clients['axios.put'], oldReadable],
+  'form-data': [clients['axios.put'], ({ open }) => formWith(open())],
+  "openai's file": [
+    [(url, options) => openai(url).files.create(options), (url, file) => [url, { file, purpose: 'batch' }]],
+    ({ open }) => open(),
+  ],
+  "S3's command": [
+    [
+      (url, command) => s3At(url, { requestChecksumCalculation: 'WHEN_REQUIRED' }).send(command),
+      (url, Body) => [url, new PutObjectCommand({ Bucket: 'bucket', Key: 'key', Body })],
+    ],
+    ({ open }) => open(),
+  ],
+}
+
+for (const [name, [[send, argsFor], make]] of Object.entries(bodies)) {
+  test(`${name} is sent once, or whole again if an args function makes it anew`, async (t) => {
+    const { url: source } = await serve(t, answer(200, Buffer.alloc(SIZE, MARK)))
+    const anew = await setUp(t)
+    await retry(send, () => argsFor(anew.url, make({ ...anew, source })))
+    assert.deepEqual(anew.arrived, [SIZE, SIZE])
+
+    for (const start of ways(send)) {
+      const place = await setUp(t)
+      const error = await errorOf(start(argsFor(place.url, make({ ...place, source }))))
+      assert.deepEqual([statusOf(error), place.arrived], [503, [SIZE]])
+    }
+  })
+}
+
+test("the README's way to get a signal does not send a file empty", async (t) => {
+  const { url, arrived, open } = await setUp(t)
+  const file = open()
+  const error = await errorOf(retry(axios.put, ({ signal }) => [url, file, { signal, proxy: false }]))
+  assert.deepEqual([statusOf(error), arrived], [503, [SIZE]])
+})
+
+const downloads = {
+  pipeline: async (url, file) => pipeline((await fetchOk(url)).body, file),
+  async write(url, file) {
+    for await (const chunk of (await fetchOk(url)).body) file.write(chunk)
+    await once(file.end(), 'close')
+  },
+  async pipe(url, file) {
+    const { data } = await axios.get(url, { responseType: 'stream', proxy: false })
+    await Promise.all([once(data, 'end'), once(data.pipe(file), 'close')])
+  },
+}
+
+for (const [name, download] of Object.entries(downloads)) {
+  test(`a download by ${name} to an open file is retried after a 503, and not after a cut`, async (t) => {
+    const path = join(temporaryFolder(t), 'file')
+    const whole = answer(200, Buffer.alloc(SIZE))
+    const busy = await serve(t, answer(503), whole)
+    await retry(download, [busy.url, fs.createWriteStream(path)])
+    assert.equal(fs.statSync(path).size, SIZE)
+
+    const cutShort = (_request, response) =>
+      response
+        .writeHead(200, { 'Content-Length': SIZE })
+        .write(Buffer.alloc(SIZE / 2), () => response.destroy())
+    const broken = await serve(t, cutShort, whole)
+    const file = fs.createWriteStream(path)
+    t.after(() => file.close())
+    const reason = await retry(download, [broken.url, file], { fallback: ({ reason }) => reason })
+    assert.deepEqual([reason, broken.requests.length], ['unrepeatable', 1])
   })
 }

@@ -96,8 +96,8 @@ test('without URL, FormData and ReadableStream, a form is sent and a failure rea
   const fetch = (_url, { body }) => Promise.reject(new TypeError(`${body}`))
   const fallback = ({ reason, error }) => `${reason}: ${error.message}`
   const send = (body) => retryFetch('http://localhost/', { method: 'POST', body }, { fetch, fallback })
-  assert.equal(await send(form), 'retriesMax: a=1')
-  assert.match(await send(Readable.from([])), /^retriesMax/)
+  assert.equal(await send(form), 'unrepeatable: a=1')
+  assert.match(await send(Readable.from([])), /^unrepeatable/)
 })
 
 test("without AbortController, a request's signal keeps its first reason when a late response is released", async () => {

@@ -213,6 +213,30 @@ test('a stream as init.body gets one attempt', async (t) => {
   assert.deepEqual(bodies, Array(4).fill('once'))
 })
 
+test("a request that is sent only once gives up as 'unrepeatable', unless it would have given up anyway", async () => {
+  const reasonFor = (url, init, config) =>
+    retryFetch(url, init, {
+      ...quick,
+      retriesMax: 5,
+      fetch: async () => new Response(null, { status: 503 }),
+      fallback: ({ reason, currentRetry }) => [reason, currentRetry],
+      ...config,
+    })
+  const url = 'http://localhost/'
+  const post = { method: 'POST' }
+  for (const once of [
+    [url, post],
+    [new Request(url, post)],
+    [url, post, { fetch: fail }],
+    [url, { method: 'PUT', body: new ReadableStream(), duplex: 'half' }],
+    ['data:,hello'],
+  ])
+    assert.deepEqual(await reasonFor(...once), ['unrepeatable', 0])
+  assert.deepEqual(await reasonFor(url), ['retriesMax', 4])
+  assert.deepEqual(await reasonFor(url, null, { retriesMax: 1 }), ['retriesMax', 0])
+  assert.deepEqual(await reasonFor(url, post, { retryIf: () => false }), ['retryable', 0])
+})
+
 test('config.fetch gets the URL and all of init', async (t) => {
   const fetch = t.mock.fn(async () => new Response('own'))
   const init = { headers: { page: '1' }, dispatcher: 'custom' }
