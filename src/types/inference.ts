@@ -19,14 +19,18 @@ export type CallResult<Result, Fallback, Narrowed> = {
  */
 export type Returned<Result> = Result | NoInfer<PromiseLike<Result>>
 
-/** The arguments of every attempt, or a function that makes them anew for each, and may be async. */
+/**
+ * The arguments of every attempt, or a function that makes them anew for each, and may be async.
+ *
+ * `NoInfer` must stand around the whole function. Otherwise a literal in its result, such as `'PUT'`, is widened to `string`.
+ */
 export type Arguments<Params extends readonly unknown[]> =
-  SyncArguments<Params> | ((attempt: AttemptInfo) => Readonly<Params> | PromiseLike<Readonly<Params>>)
+  SyncArguments<Params> | NoInfer<(attempt: AttemptInfo) => Readonly<Params> | PromiseLike<Readonly<Params>>>
 
 /** The same for `retrySync`. */
 export type SyncArguments<Params extends readonly unknown[]> =
   | Readonly<Params>
-  | ((attempt: AttemptInfo) => Readonly<Params>)
+  | NoInfer<(attempt: AttemptInfo) => Readonly<Params>>
   | NoInfer<
       | IArguments
       | (number extends Params['length']
@@ -37,13 +41,21 @@ export type SyncArguments<Params extends readonly unknown[]> =
       | ([] extends Params ? Unset : never)
     >
 
+/**
+ * Nothing has this type. It tells TypeScript 7 that a mutable array is welcome at any depth. Otherwise an array among
+ * `const` arguments becomes `readonly`, and no longer fits its parameter.
+ */
+type KeepMutable = KeepMutable[] & { [name: string]: KeepMutable; 'no value has this': never }
+
 /** Arguments that keep their literal types, so that they can pick an overload. */
+type Exact<Args extends unknown[]> = readonly [...Args] | KeepMutable
+
+/** These, or a function that makes them, and may be async. */
 export type ExactArguments<Args extends unknown[]> =
-  readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args] | PromiseLike<readonly [...Args]>)
+  Exact<Args> | ((attempt: AttemptInfo) => Exact<Args> | PromiseLike<Exact<Args>>)
 
 /** The same for `retrySync`. */
-export type SyncExactArguments<Args extends unknown[]> =
-  readonly [...Args] | ((attempt: AttemptInfo) => readonly [...Args])
+export type SyncExactArguments<Args extends unknown[]> = Exact<Args> | ((attempt: AttemptInfo) => Exact<Args>)
 
 /** An error-first callback. */
 export type Callback<Values extends unknown[]> = (error?: unknown, ...values: Values) => void

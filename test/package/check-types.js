@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { exec, root } from '../support/real.js'
+import * as argsFunctions from './types/args-functions.js'
 import * as asyncFunctions from './types/async-functions.js'
 import * as forms from './types/forms.js'
 import { helpers, policies, user } from './types/helpers.js'
@@ -33,10 +34,7 @@ async function checkTable(app, typescript, { accepted, refused, declarations }) 
 /** Runs the type tests against the package installed in `app`. */
 export async function checkTypes(t, app, typescript) {
   const { version } = JSON.parse(readFileSync(join(typescript, 'package.json')))
-  const beyond = [
-    ...(version.startsWith('5.4.') ? ['types/inferred-guards.ts'] : []),
-    ...(version.startsWith('7.') ? ['types/array-literal.ts'] : []),
-  ]
+  const beyond = [...(version.startsWith('5.4.') ? ['types/inferred-guards.ts'] : [])]
   const withNode = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
   cpSync(join(root, 'test/package/types'), join(app, 'types'), { recursive: true })
 
@@ -87,6 +85,10 @@ export async function checkTypes(t, app, typescript) {
 
   await t.test(`gives an async function the type that a plain signature gives it, on ${version}`, () =>
     checkTable(app, typescript, asyncFunctions),
+  )
+
+  await t.test(`takes an args function wherever it takes the same array, on ${version}`, () =>
+    checkTable(app, typescript, argsFunctions),
   )
 
   await t.test(`names each mistake briefly on ${version}, and says nothing of callbacks`, async () => {

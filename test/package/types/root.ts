@@ -124,6 +124,7 @@ exactly<number>()(await retry(parse, ['1']))
 exactly<number[]>()(await retry(parse, ['1', 'list']))
 exactly<number[]>()(await retry(parse, () => ['1', 'list'], { until: (list) => list.length > 0 }))
 exactly<bigint>()(await retry(parse, [new Uint8Array(), Array.of(1, 2)]))
+exactly<bigint>()(await retry(parse, [new Uint8Array(), [1, 2]]))
 // @ts-expect-error no overload takes this
 retry(parse, ['1', 'set'])
 
