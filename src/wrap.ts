@@ -1,9 +1,13 @@
 import { readCall } from './core/call.js'
 import { run } from './core/loop.js'
 import { checkNoArgs } from './core/no-args.js'
+import { fieldOf } from './core/values.js'
 import type { WithRetry } from './types/wrap.js'
 
 export type { WithRetry }
+
+const NO_CALLBACK =
+  'a function from withRetry takes no callback under isCb. Await the promise that it returns instead'
 
 /**
  * Returns a function that calls `fn` until it succeeds. It makes three attempts by default, and does not wait between them
@@ -19,13 +23,21 @@ export type { WithRetry }
 export const withRetry = ((fn: unknown, config?: unknown, ...extra: unknown[]): unknown => {
   checkNoArgs('withRetry', config, extra[0])
   const checked = readCall(fn, [], config)
+  // A Proxy may give anything for these, or throw.
+  const name = fieldOf(fn, 'name')
+  const parameters = checked.settings.isCb && fieldOf(fn, 'length')
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
+    if (endsInCallback(args, parameters)) return Promise.reject(new TypeError(NO_CALLBACK))
     const call = readCall((...list: unknown[]) => Reflect.apply(checked.fn, this, list), args, undefined)
     // Already checked and copied, and no call changes them.
     call.settings = checked.settings
     return run(call)
   }
-  const { name } = checked.fn
-  // A Proxy may give anything for it.
   return Object.defineProperty(retrying, 'name', { value: typeof name === 'string' ? name : '' })
 }) as WithRetry
+
+/** Whether `fn` would take the caller's last argument for its callback. A function that leaves room for ours is an ordinary argument. */
+function endsInCallback(args: unknown[], parameters: unknown): boolean {
+  const isFull = typeof parameters === 'number' && parameters > 0 && args.length >= parameters
+  return isFull && typeof args.at(-1) === 'function'
+}

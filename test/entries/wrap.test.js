@@ -30,6 +30,28 @@ test('withRetry wraps a callback function, and never throws synchronously', asyn
   await assert.rejects(withRetry(fail)(), /failed/)
 })
 
+test("under isCb, a caller's own callback is refused before fn or a hook runs", async (t) => {
+  const ran = t.mock.fn()
+  const charge = withRetry((_cents, _done) => ran(), { isCb: true, onGiveUp: ran, fallback: ran })
+  const ping = withRetry((_done) => ran(), { isCb: 'all' })
+  for (const call of [charge(500, ran), charge(500, 'eur', ran), ping(ran)])
+    await assert.rejects(call, /^TypeError: .* takes no callback under isCb\. Await the promise/)
+  assert.equal(ran.mock.callCount(), 0)
+})
+
+test('a function is an ordinary argument if it leaves room for the callback, or if that cannot be told', async () => {
+  const map = (items, each, done) => done(null, items.map(each))
+  const unknownLengths = [
+    (...args) => map(...args),
+    new Proxy(map, { get: fail }),
+    new Proxy(map, { get: () => new Proxy(fail, { get: fail }) }),
+    Object.setPrototypeOf(map.bind(null), null),
+  ]
+  for (const fn of [map, ...unknownLengths])
+    assert.deepEqual(await withRetry(fn, { isCb: true })([1], String), ['1'])
+  assert.deepEqual(await withRetry((items, each) => items.map(each))([1], String), ['1'])
+})
+
 test('fn and config are checked and copied when wrapping', async () => {
   assert.throws(() => withRetry(fail, { retries: 5 }), /^TypeError: retries is not a known option/)
   assert.throws(() => withRetry('load'), /^TypeError: fn must be a function/)
