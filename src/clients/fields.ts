@@ -80,14 +80,17 @@ export function statusInFields(error: Fields): number | undefined {
   return found && +found
 }
 
-/** Such as the MCP SDK's StreamableHTTPError: client/streamableHttp.js. */
 const HTTP_ERROR_NAME = /http\w{0,12}(error|exception)/i
 
-/** A status that is kept in `code`. That number could mean anything, unless the class's name or headers, as with SendGrid, say HTTP. */
+/** How the MCP SDK's message begins: client/streamableHttp.js. A minifier leaves that, and not the name of its class. */
+const MCP_MESSAGE = /^Streamable HTTP error: /
+
+/** A status that is kept in `code`. That number could mean anything, unless a name, a message or headers, as with SendGrid, say HTTP. */
 export function statusInCode(error: Fields): number | undefined {
-  const { code } = error
+  const { code, message } = error
   if (typeof code !== 'number' || !isErrorStatus(code)) return
-  if (httpHeadersOf(error).length || namesOf(error).some((name) => HTTP_ERROR_NAME.test(name))) return code
+  const isNamed = namesOf(error).some((name) => HTTP_ERROR_NAME.test(name))
+  if (isNamed || httpHeadersOf(error).length || (isText(message) && MCP_MESSAGE.test(message))) return code
 }
 
 /** Telegram's reply, whose `error_code` is its status. grammY's error has its fields, and Telegraf's has it as `response`. */

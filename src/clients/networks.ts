@@ -34,6 +34,8 @@ const TRANSIENT_CODES: Patterns = [
   // node-fetch 2, lib/index.js
   'request-timeout',
   'body-timeout',
+  // gaxios, src/gaxios.js
+  'TimeoutError',
 ]
 
 const TRANSIENT_NAMES: Patterns = [
