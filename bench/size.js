@@ -7,7 +7,7 @@ const root = gzippedSize(exportAll('index'))
 for (const [what, size, ceiling] of [
   ['The root entry is', root, 4_950],
   ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_750],
-  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_750],
+  ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_850],
 ]) {
   console.log(`${what} ${size} B, minified and gzipped. Its ceiling is ${ceiling} B.`)
   if (size > ceiling) process.exitCode = 1

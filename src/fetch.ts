@@ -81,5 +81,6 @@ export async function retryFetch<Fallback = never, Library = never>(
   } finally {
     for (const stop of stops) stop()
     responses.release()
+    request.release?.()
   }
 }

@@ -1,4 +1,5 @@
 import { copyHeaders } from './init.js'
+import { type KeptBody, keepBody } from './kept-body.js'
 import { classOf, isNodeStream, isStream, isWebStream } from './kinds.js'
 import type { Fetch } from './options.js'
 
@@ -7,6 +8,8 @@ export interface Sender {
   send(fetch: Fetch, signal: AbortSignal): Promise<Response>
   /** Throws if the URL or `init` is bad. That costs a `Request`, so it is called only where there is a doubt. */
   check(): void
+  /** Lets go of the body, once the call has ended. */
+  release?(): void
 }
 
 /** Never fetched. It stands in for a relative URL, which the `fetch` in use may know how to resolve. */
@@ -47,7 +50,7 @@ export function requestSender(
   }
   let allHeaders = headers ?? copyHeaders(request.headers)
   const mustKeepBody = repeatable && body == null && !request.bodyUsed
-  let reading: Promise<BodyInit> | undefined
+  let kept: KeptBody | undefined
   let refusal: unknown
 
   function build(source: Request, body: BodyInit | null | undefined): Request {
@@ -78,27 +81,17 @@ export function requestSender(
       // React Native's Request has no `body` to read. It holds no stream either, so a clone costs nothing.
       const source = mustKeepBody && request.body === undefined ? request.clone() : request
       // Elsewhere the body is read once. A clone for each attempt would tee the stream again, and memory would grow.
-      if (mustKeepBody && isStream(request.body))
-        reading ??= readWhole(headers ? withTypedHeaders() : request)
-      const kept = reading && (await reading)
+      if (mustKeepBody && isStream(request.body)) kept ??= keepBody(headers ? withTypedHeaders() : request)
+      const whole = kept && (await kept.whole)
       if (signal.aborted) throw signal.reason
       // The caller's own `body: null` is left for `fetch` to make sense of.
-      return fetch(build(source, kept ?? body), { ...init, ...(body === null && { body }), signal })
+      return fetch(build(source, whole ?? body), { ...init, ...(body === null && { body }), signal })
     },
     check() {
       if (refusal) throw refusal
     },
+    release: () => kept?.drop(),
   }
-}
-
-/** Gives a body that has no type of its own, so that the headers alone say what it is. */
-async function readWhole(request: Request): Promise<BodyInit> {
-  const bytes = await request.arrayBuffer().catch((cause: unknown) => {
-    throw Object.assign(new TypeError('the request body could not be read', { cause }), { retryable: false })
-  })
-  // Node 20 and 22 cannot send an ArrayBuffer a second time to follow a 307. But Deno sends an empty Blob without its
-  // length, and node-fetch 2 takes no Blob but its own.
-  return bytes.byteLength && isWebStream(request.body) && globalThis.Blob ? new Blob([bytes]) : bytes
 }
 
 /** Throws what the runtime finds wrong, if it has a `Request` to ask. Jest's jsdom has none. */

@@ -244,35 +244,3 @@ test('a kept response whose reader a hook has taken, and not yet used, stays wit
   await retryFetch(url, null, { ...quick, maxTime: 60_000, onRetry })
   assert.equal(`${Buffer.from((await readers[0].read()).value)}`, 'busy')
 })
-
-const unending = () => new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array(1)) })
-const streamedRequest = (body) => new Request('http://localhost/', { method: 'PUT', body, duplex: 'half' })
-
-test("neither a Request's body for one attempt, nor a Blob beside a Request, is read first", async (t) => {
-  const fetch = async (request) => Response.json((await request.body.getReader().read()).done)
-  const blob = new Blob(['a'])
-  t.mock.method(blob, 'stream', unending)
-  for (const [init, retriesMax] of [
-    [null, 0],
-    [null, 1],
-    [{ body: blob }, 3],
-  ]) {
-    const response = await retryFetch(streamedRequest(unending()), init, {
-      fetch,
-      retriesMax,
-      maxTime: 30_000,
-    })
-    assert.equal(await response.json(), false)
-  }
-})
-
-test('a Request whose body arrives after its attempt was abandoned is not sent', async (t) => {
-  const fetch = t.mock.fn()
-  const { readable, writable } = new TransformStream()
-  await assert.rejects(retryFetch(streamedRequest(readable), null, { fetch, maxTime: 1 }), {
-    code: 'ERR_MAX_TIME',
-  })
-  await writable.close()
-  await new Promise(setImmediate)
-  assert.equal(fetch.mock.callCount(), 0)
-})

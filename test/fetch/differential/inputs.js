@@ -65,6 +65,7 @@ const inputs = {
     'a Request': (url, { Request }) => [new Request(url, { headers: { page: '1' } })],
     'a Request with a text': (url, { Request }) => [new Request(url, put('hello'))],
     'a Request with bytes of no type': (url, { Request }) => [new Request(url, put(bytes()))],
+    'a Request with a long text': (url, { Request }) => [new Request(url, put('hello '.repeat(20_000)))],
     'a Request with an empty text': (url, { Request }) => [new Request(url, put(''))],
     'a Request with a Blob': (url, { Request }) => [
       new Request(url, put(new Blob(['hello'], { type: 'text/x' }))),
