@@ -66,6 +66,13 @@ test('a chunk that is neither bytes nor a text is refused, and nothing is sent',
   assert.equal(fetch.mock.callCount(), 0)
 })
 
+/** A server's request as a web stream that closes the client's socket if it is cancelled. */
+const closingOnCancel = (request) =>
+  new ReadableStream({
+    start: (source) => void request.on('data', (chunk) => source.enqueue(chunk)),
+    cancel: () => request.destroy(),
+  })
+
 /** Each way in which a call can end while the body is still arriving. It is text, so that a child process can have it too. */
 const endings = {
   'an abort': '{ signal: AbortSignal.timeout(100) }',
@@ -101,7 +108,7 @@ for (const [ending, config] of Object.entries(endings)) {
   })
 
   test(`after ${ending}, a proxy can still answer its own client`, async (t) => {
-    for (const wrap of [(request) => request, Readable.toWeb]) {
+    for (const wrap of [(request) => request, Readable.toWeb, closingOnCancel]) {
       const upstream = await serve(t, assert.fail)
       const { url } = await serve(t, async (request, response) => {
         const call = retryFetch(
