@@ -7,6 +7,8 @@ import { heapUsed } from './heap-used.js'
 // Made once, so that the figures are the library's and not those of capturing a stack.
 const error = new Error('down')
 const succeed = async () => 1
+const succeedNow = () => 1
+const callBack = (done) => done(null, 1)
 
 function newSignal() {
   const { signal } = new AbortController()
@@ -98,7 +100,29 @@ export const scenarios = [
       return timePerCall(() => call(succeed, signal))
     },
   },
-  { name: '… through `retryTransient`', unit: 'ns', way: 'transient', only: 'steady-retry', measure: atOnce },
+  {
+    name: '… with `isCb`',
+    unit: 'ns',
+    way: 'callback',
+    measure: (call) => timePerCall(() => call(callBack)),
+  },
+  { name: '… with an `args` array that holds an object', unit: 'ns', way: 'withArgs', measure: atOnce },
+  { name: '… with an `args` function', unit: 'ns', way: 'madeArgs', measure: atOnce },
+  { name: '… with `until`', unit: 'ns', way: 'until', measure: atOnce },
+  { name: '… through `retryTransient`', unit: 'ns', way: 'transient', measure: atOnce },
+  {
+    name: '… through `retryTransient`, with fresh options',
+    unit: 'ns',
+    way: 'transientConfigured',
+    measure: atOnce,
+  },
+  { name: '… through `withRetry`', unit: 'ns', way: 'wrapped', measure: atOnce },
+  {
+    name: '… through `retrySync`',
+    unit: 'ns',
+    way: 'sync',
+    measure: (call) => timePerCall(() => call(succeedNow)),
+  },
   {
     name: 'Two failures, then success, no wait',
     unit: 'ns',
