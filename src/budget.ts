@@ -1,6 +1,5 @@
-import { refuseOption } from './core/errors.js'
 import { readConfig } from './core/options.js'
-import { retryRules } from './core/rules.js'
+import { aPositiveNumber } from './core/rules.js'
 import type { Budget } from './types/config.js'
 import type { Ledger } from './types/settings.js'
 import type { Unset } from './types/values.js'
@@ -21,11 +20,7 @@ export interface BudgetConfig {
   tokenRatio?: number | Unset
 }
 
-/** Both options follow the rule for `factor`: a finite number above 0. */
-function budgetRules(name: string, value: unknown): true | string {
-  const options = ['maxTokens', 'tokenRatio']
-  return options.includes(name) ? retryRules('factor', value) : refuseOption(name, options)
-}
+const budgetRules = { __proto__: null, maxTokens: aPositiveNumber, tokenRatio: aPositiveNumber }
 
 /**
  * Makes a budget for the calls to one dependency, which stops a retry storm. A retry needs more than half of
@@ -40,7 +35,7 @@ function budgetRules(name: string, value: unknown): true | string {
  */
 export function createBudget(config?: BudgetConfig | Unset): Budget {
   const { maxTokens = 100, tokenRatio = 0.1 } = readConfig<{ maxTokens?: number; tokenRatio?: number }>(
-    config ?? {},
+    config,
     budgetRules,
   )
   let tokens = maxTokens

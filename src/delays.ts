@@ -1,6 +1,6 @@
 import { computeDelay, withDefaults, withJitter } from './core/backoff.js'
-import { refuse } from './core/errors.js'
 import { readConfig } from './core/options.js'
+import { refuse } from './core/refuse.js'
 import { isAmount } from './core/values.js'
 import type { BackoffConfig } from './types/backoff.js'
 import type { Settings } from './types/settings.js'
@@ -20,7 +20,7 @@ export type { BackoffConfig }
  * ```
  */
 export function delays(config?: BackoffConfig | Unset): Generator<number, void, unknown> {
-  return generate(readConfig(config ?? {}))
+  return generate(readConfig(config))
 }
 
 function* generate(settings: Settings): Generator<number, void, unknown> {
@@ -56,9 +56,8 @@ export function minutes(n: number): number {
 
 function toMilliseconds(unit: string, n: unknown, size: number): number {
   const rule = 'a number >= 0'
-  const amount = readConfig<Record<string, number>>({ [unit]: n }, (_unit, value) => isAmount(value) || rule)[
-    unit
-  ]
+  const rules = { [unit]: (value: unknown) => isAmount(value) || rule }
+  const amount = readConfig<Record<string, number>>({ [unit]: n }, rules)[unit]
   if (amount === undefined) refuse(unit, rule, n)
   // Rounded, or 1.005 seconds would be 1004.9999999999999 ms.
   return Number((amount * size).toPrecision(15))

@@ -1,8 +1,7 @@
 import { onAbort } from './core/abort.js'
-import { readCall } from './core/call.js'
-import { errorsToKeep } from './core/decide.js'
+import { type Call, newCall } from './core/call.js'
 import { run } from './core/loop.js'
-import { setRemoteWaits } from './core/remote.js'
+import { readConfig } from './core/options.js'
 import { newController } from './http/controller.js'
 import { addHooks } from './http/hooks.js'
 import { guardNesting } from './http/nesting.js'
@@ -10,6 +9,7 @@ import { type FetchSettings, fetchRules, STATUSES } from './http/options.js'
 import { prepareRequest } from './http/request.js'
 import { Responses, statusError } from './http/responses.js'
 import { combine, follow } from './http/signals.js'
+import { withRemoteWaits } from './subpaths/remote.js'
 import type { FetchConfig, HttpStatusError, LibraryInit } from './types/fetch.js'
 import type { Unset } from './types/values.js'
 
@@ -30,11 +30,10 @@ export async function retryFetch<Fallback = never, Library = never>(
   init?: RequestInit | LibraryInit<NoInfer<Library>> | Unset,
   config?: FetchConfig<Fallback, Library> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
-  const call = readCall(attempt, null, config, fetchRules)
-  // Copied again: they were made by a spread, and in Node 20 each field added to such an object takes a microsecond.
-  const settings: FetchSettings = Object.assign({}, call.settings)
-  call.settings = settings
-  const request = prepareRequest(input, init, settings)
+  const given = readConfig<FetchSettings>(config, fetchRules, true)
+  const request = prepareRequest(input, init, given)
+  const settings = withRemoteWaits(given)
+  const call = newCall(attempt as Call['fn'], null, settings)
   const fetch = guardNesting(settings.fetch, request)
   const statuses = settings.statuses?.slice() ?? STATUSES
   const responses = new Responses(settings.readBody)
@@ -67,8 +66,6 @@ export async function retryFetch<Fallback = never, Library = never>(
   }
   if (signal) settings.signal = signal
   call.isUnrepeatable = !request.repeatable
-  setRemoteWaits(settings)
-  call.errorsKept = errorsToKeep(settings)
   addHooks(settings, request, responses, statuses)
 
   try {

@@ -1,19 +1,19 @@
-import { block } from './core/block.js'
 import { attemptController, type Call, callFn, checkList, now, readCall } from './core/call.js'
 import { advance, judgeFailure, judgeRetry, judgeWait, type Outcome, type Verdict } from './core/decide.js'
-import { refuseResult, untilError } from './core/errors.js'
+import { untilError } from './core/errors.js'
 import { attemptInfo, giveUpInfo, retryInfo, successInfo } from './core/info.js'
-import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
+import { refuseResult } from './core/refuse.js'
 import { failureFrom } from './core/stop.js'
 import { isThenable } from './core/values.js'
+import { block } from './subpaths/block.js'
+import { entryRules } from './subpaths/entry-rules.js'
 import type { GiveUpReason } from './types/info.js'
 import type { RetrySync, SyncConfig } from './types/sync.js'
 
 export type * from './types/hooks.js'
 export type { RetrySync, SyncConfig }
 
-const ASYNC_OPTIONS = ['isCb', 'signal', 'attemptTimeout', 'unref']
-const ENTRY: Entry = { options: () => retryOptionsBut(...ASYNC_OPTIONS), waitsByDefault: false }
+const syncRules = /* @__PURE__ */ entryRules('retrySync', ['isCb', 'signal', 'attemptTimeout', 'unref'])
 const HOOKS = ['onAttemptFail', 'onRetry', 'onSuccess', 'onGiveUp', 'fallback'] as const
 
 /**
@@ -44,11 +44,6 @@ export const retrySync = ((fn: unknown, args?: unknown, config?: unknown): unkno
     if (reason) return giveUp(call, reason, call.errors.at(-1))
   }
 }) as RetrySync
-
-function syncRules(name: string, value: unknown): true | string {
-  if (ASYNC_OPTIONS.includes(name) && value !== false) return 'left out of retrySync'
-  return retryRules(name, value, ENTRY)
-}
 
 function attempt(call: Call): Outcome {
   const { args } = call

@@ -4,12 +4,13 @@ import { networks } from './clients/networks.js'
 import { services } from './clients/services.js'
 import { findStatus } from './clients/status.js'
 import { findWait } from './clients/waits.js'
-import { readCall } from './core/call.js'
+import { checkFn, newCall } from './core/call.js'
 import { run } from './core/loop.js'
-import { checkNoArgs } from './core/no-args.js'
-import { retryAfterOr, setRemoteWaits } from './core/remote.js'
-import { type Entry, retryOptionsBut, retryRules } from './core/rules.js'
+import { readConfig } from './core/options.js'
 import { orAbsent } from './core/values.js'
+import { entryRules } from './subpaths/entry-rules.js'
+import { checkNoArgs } from './subpaths/no-args.js'
+import { retryAfterOr, withRemoteWaits } from './subpaths/remote.js'
 import type { CallResult, Returned } from './types/inference.js'
 import type { AttemptInfo } from './types/info.js'
 import type { TransientConfig } from './types/transient.js'
@@ -17,6 +18,8 @@ import type { Unset } from './types/values.js'
 
 export type * from './types/hooks.js'
 export type { TransientConfig }
+
+const transientRules = /* @__PURE__ */ entryRules('retryTransient', ['isCb'])
 
 /**
  * Whether the same call could succeed later, judged by the shape of its error and of the errors that this wraps. It is
@@ -75,18 +78,9 @@ export function retryTransient<Result, Fallback = never, Narrowed extends Awaite
 ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
 export async function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[]): Promise<unknown> {
   checkNoArgs('retryTransient', config, extra[0])
-  const call = readCall(fn, null, config, transientRules)
-  call.args = (attempt) => [attempt]
-  const { settings } = call
-  setRemoteWaits(settings)
+  checkFn(fn)
+  const settings = withRemoteWaits(readConfig(config, transientRules, true))
   settings.retryIf ??= isTransient
   settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
-  return run(call)
-}
-
-const ENTRY: Entry = { options: () => retryOptionsBut('isCb'), waitsByDefault: true }
-
-function transientRules(name: string, value: unknown): true | string {
-  if (name === 'isCb') return value === false || 'left out of retryTransient'
-  return retryRules(name, value, ENTRY)
+  return run(newCall(fn, (attempt) => [attempt], settings))
 }

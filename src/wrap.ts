@@ -1,7 +1,9 @@
-import { readCall } from './core/call.js'
+import { type Call, checkFn, newCall } from './core/call.js'
+import { Guard } from './core/guard.js'
 import { run } from './core/loop.js'
-import { checkNoArgs } from './core/no-args.js'
+import { readConfig } from './core/options.js'
 import { fieldOf } from './core/values.js'
+import { checkNoArgs } from './subpaths/no-args.js'
 import type { WithRetry } from './types/wrap.js'
 
 export type { WithRetry }
@@ -22,16 +24,16 @@ const NO_CALLBACK =
  */
 export const withRetry = ((fn: unknown, config?: unknown, ...extra: unknown[]): unknown => {
   checkNoArgs('withRetry', config, extra[0])
-  const checked = readCall(fn, [], config)
+  checkFn(fn)
+  // No call changes them, so all can share them.
+  const settings = readConfig(config)
   // A Proxy may give anything for these, or throw.
   const name = fieldOf(fn, 'name')
-  const parameters = checked.settings.isCb && fieldOf(fn, 'length')
+  const parameters = settings.isCb && fieldOf(fn, 'length')
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
     if (endsInCallback(args, parameters)) return Promise.reject(new TypeError(NO_CALLBACK))
-    const call = readCall((...list: unknown[]) => Reflect.apply(checked.fn, this, list), args, undefined)
-    // Already checked and copied, and no call changes them.
-    call.settings = checked.settings
-    return run(call)
+    const withThis = (...list: unknown[]): unknown => Reflect.apply(fn as Call['fn'], this, list)
+    return run(newCall(withThis, args, settings, new Guard()))
   }
   return Object.defineProperty(retrying, 'name', { value: typeof name === 'string' ? name : '' })
 }) as WithRetry

@@ -1,8 +1,7 @@
-import type { Settings } from '../types/settings.js'
 import { abortReason } from './abort.js'
 import { attemptController, type Call, callFn, checkList } from './call.js'
 import type { Failure, Outcome } from './decide.js'
-import { untilError } from './errors.js'
+import { timeoutError, untilError } from './errors.js'
 import { attemptInfo } from './info.js'
 import type { Limit, Limits } from './limits.js'
 import { failureFrom } from './stop.js'
@@ -54,7 +53,8 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
   }
   if (!cutBy) return failure
 
-  const error = errorFor(cutBy, settings)
+  const error =
+    cutBy === 'signal' ? abortReason(settings.signal as AbortSignal) : timeoutError(cutBy, settings)
   controller?.abort(error)
   return failure.error === CUT_SHORT || failure.error === error ? { error, endedBy: cutBy } : failure
 }
@@ -80,15 +80,5 @@ function invokeWithCallback(call: Call, list: ArgumentList): Promise<unknown> {
     const returned = callFn(call, [...Array.from(list ?? []), callback])
     // An async function can fail without calling back.
     if (isPromise(returned)) Promise.resolve(returned).catch(reject)
-  })
-}
-
-function errorFor(cause: Cause, settings: Settings): unknown {
-  if (cause === 'signal') return abortReason(settings.signal as AbortSignal)
-  const isDeadline = cause === 'maxTime'
-  const message = (isDeadline && settings.maxTimeError) || `${cause} of ${settings[cause]} ms has passed`
-  return Object.assign(new Error(message), {
-    name: 'TimeoutError',
-    code: isDeadline ? 'ERR_MAX_TIME' : 'ERR_ATTEMPT_TIMEOUT',
   })
 }

@@ -1,7 +1,7 @@
 import type { Strategy, StrategyInfo } from '../types/backoff.js'
 import type { RetryInfo } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
-import { refuseResult } from './errors.js'
+import { refuseResult } from './refuse.js'
 import { isAmount } from './values.js'
 
 /** How far a call, or a preview of one, has come. */

@@ -1,8 +1,8 @@
 import type { AttemptInfo } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
-import { refuse, refuseResult } from './errors.js'
 import { Guard } from './guard.js'
 import { readConfig } from './options.js'
+import { refuse, refuseResult } from './refuse.js'
 import type { Rules } from './rules.js'
 import { type ArgumentList, isList } from './values.js'
 
@@ -22,15 +22,15 @@ export interface Call {
   /** The least wait that its error asked for. */
   leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */
-  timed: number
+  elapsedByTimers: number
   /** The clock's reading at the start. It is taken only if something can ask for the duration. */
   startedAt?: number
   /** The latest failures, kept only if something can ask for them, since an outage leaves many calls waiting. */
   errors?: unknown[]
-  /** How many of them to keep. An entry sets it if its own hooks would hide what the caller's need. */
-  errorsKept?: number
+  /** How many of them to keep. */
+  errorsKept: number
   /** Watches the caller's `args`, if there are any. */
-  guard?: Guard
+  guard: Guard | undefined
   /** Set by an entry that knows from the start that there must be no second attempt. */
   isUnrepeatable?: boolean
   /** Set by an entry that cannot do without an attempt's signal. */
@@ -39,27 +39,37 @@ export interface Call {
   afterAttempt?: (isAbandoned: boolean) => void
 }
 
-/** Checks the parameters of a call, whose second may be `args` or `config`. */
+/** Checks the parameters of `retry` or `retrySync`, whose second may be `args` or `config`. */
 export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Rules): Call {
-  if (typeof fn !== 'function') refuse('fn', 'a function', fn)
+  checkFn(fn)
   if (args != null && typeof args !== 'function' && !isList(args)) {
     if (config != null || typeof args !== 'object') refuse('args', 'an array or a function', args)
     config = args
     args = undefined
   }
-  const settings = config == null ? {} : readConfig(config, rules)
-  const call = {
+  return newCall(fn, args as Call['args'], readConfig(config, rules), args ? new Guard() : undefined)
+}
+
+export function checkFn(fn: unknown): asserts fn is Call['fn'] {
+  if (typeof fn !== 'function') refuse('fn', 'a function', fn)
+}
+
+/** Makes a call from what has been checked. An entry that makes its own `args` needs no `guard`. */
+export function newCall(fn: Call['fn'], args: Call['args'], settings: Settings, guard?: Guard): Call {
+  // Only `onGiveUp` and `fallback` can read more than the last failure, and a failure may hold a large result.
+  const errorsKept = (settings.onGiveUp ?? settings.fallback) ? 100 : 1
+  return {
     fn,
     args,
     settings,
+    guard,
+    errorsKept,
     currentRetry: 0,
     lastDelay: 0,
     delay: 0,
     leastDelay: 0,
-    timed: 0,
-  } as Call
-  if (args) call.guard = new Guard()
-  return call
+    elapsedByTimers: 0,
+  }
 }
 
 /** Checks what an `args` function gave. One that has forgotten its `return` must not pass for no arguments. */
@@ -90,5 +100,5 @@ export function attemptController(call: Call): AbortController | undefined {
 }
 
 export function duration(call: Call): number {
-  return Math.max(now() - (call.startedAt as number), call.timed)
+  return Math.max(now() - (call.startedAt as number), call.elapsedByTimers)
 }

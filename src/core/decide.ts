@@ -1,10 +1,9 @@
 // The decisions of docs/life-of-a-call.md, which the async and the blocking loop share. Each returns the reason to
 // give up, or nothing to go on.
 import type { GiveUpReason } from '../types/info.js'
-import type { Settings } from '../types/settings.js'
 import { computeDelay, withDefaults, withJitter } from './backoff.js'
 import { type Call, duration, UNREPEATABLE } from './call.js'
-import { refuseResult } from './errors.js'
+import { refuseResult } from './refuse.js'
 import { fieldOf, isAmount, isList, isThenable } from './values.js'
 
 export type Verdict = GiveUpReason | undefined
@@ -17,11 +16,6 @@ export interface Failure {
 }
 
 export type Outcome = { result: unknown } | Failure
-
-/** Only `onGiveUp` and `fallback` can read more than the last failure, and a failure may hold a large result. */
-export function errorsToKeep({ onGiveUp, fallback }: Settings): number {
-  return (onGiveUp ?? fallback) ? 100 : 1
-}
 
 /** An attempt that was cut short for the whole call's sake has neither succeeded nor failed. */
 export function isAbandoned(outcome: Outcome): boolean {
@@ -44,7 +38,7 @@ export function judgeFailure(call: Call, failure: Failure): Verdict {
     call.errors ??= []
     if (failure.endedBy === 'attemptTimeout') call.guard.timeouts++
   }
-  const { errors, errorsKept = errorsToKeep(call.settings) } = call
+  const { errors, errorsKept } = call
   if (errors && !isAbandoned(failure) && errors.push(failure.error) > errorsKept) errors.shift()
   const reason = judgeLimits(call) ?? planRetry(call, failure)
   // A function of the user's may itself have aborted the call, or used up its time.
@@ -113,7 +107,7 @@ export function judgeRetry(call: Call): Verdict {
 export function advance(call: Call): Verdict {
   const limit = judgeLimits(call)
   if (limit) return limit
-  call.timed += Math.floor(call.delay)
+  call.elapsedByTimers += Math.floor(call.delay)
   call.currentRetry++
   call.earlierDelay = call.lastDelay
   call.lastDelay = call.delay

@@ -1,24 +1,16 @@
+// The library's own errors, which docs/life-of-a-call.md lists.
 import type { UntilError } from '../types/errors.js'
-import { isObject, isPromise } from './values.js'
-
-/** Throws the error for bad input, which gives the name, the rule and the value. */
-export function refuse(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
-  // An object's own toString may be missing, or throw.
-  const shown = isObject(value) ? {}.toString.call(value) : `${typeof value} ${String(value)}`
-  throw new TypeError(`${name} must be ${rule}; got ${shown}`, options)
-}
-
-/** The same for what a function of the user's returned. */
-export function refuseResult(name: string, rule: string, value: unknown, options?: ErrorOptions): never {
-  // Nobody will await a promise, and its rejection must not crash the process.
-  if (isPromise(value)) Promise.resolve(value).catch(() => {})
-  return refuse(`${name} result`, rule, value, options)
-}
-
-export function refuseOption(name: string, options: readonly string[], advice = ''): never {
-  throw new TypeError(`${name} is not a known option; the options are ${options.join(', ')}${advice}`)
-}
+import type { Settings } from '../types/settings.js'
 
 export function untilError(result: unknown): UntilError {
   return Object.assign(new Error('until refused the result'), { code: 'ERR_UNTIL' as const, result })
+}
+
+export function timeoutError(option: 'maxTime' | 'attemptTimeout', settings: Settings): Error {
+  const isDeadline = option === 'maxTime'
+  const message = (isDeadline && settings.maxTimeError) || `${option} of ${settings[option]} ms has passed`
+  return Object.assign(new Error(message), {
+    name: 'TimeoutError',
+    code: isDeadline ? 'ERR_MAX_TIME' : 'ERR_ATTEMPT_TIMEOUT',
+  })
 }

@@ -22,7 +22,7 @@ export function watchLimits(call: Call): Limits | undefined {
   const limits: Limits = {
     cancelDeadline: startTimer(
       () => {
-        call.timed = maxTime as number
+        call.elapsedByTimers = maxTime as number
         limits.interrupt?.('maxTime')
       },
       maxTime,

@@ -1,12 +1,18 @@
 import type { Settings } from '../types/settings.js'
-import { refuse } from './errors.js'
-import { type Rules, retryRules } from './rules.js'
+import { refuse } from './refuse.js'
+import { type Rule, type Rules, retryRules } from './rules.js'
 
-/** Copies and checks a config, so that changing it later cannot reach a running call. */
+/**
+ * Copies and checks a config, so that changing it later cannot reach a running call.
+ *
+ * @param waitsByDefault - Whether the entry has an `interval` of its own, which the advice for `retries` depends on.
+ */
 export function readConfig<Checked = Settings>(
-  config: NonNullable<unknown>,
+  config: unknown,
   rules: Rules = retryRules,
+  waitsByDefault?: boolean,
 ): Checked {
+  if (config == null) return {} as Checked
   if (typeof config !== 'object') refuse('config', 'an object', config)
   const settings: Record<string, unknown> = { ...config }
   // Reading `constructor` first tells V8 the object's shape, which makes the second test free.
@@ -14,7 +20,8 @@ export function readConfig<Checked = Settings>(
     copyInherited(config as typeof settings, settings)
   }
   for (const name in settings) {
-    if (rules(name, settings[name]) !== true) settings[name] = coerce(name, settings[name], rules)
+    const rule = rules[name] ?? refuseOption(name, rules, waitsByDefault)
+    if (rule(settings[name]) !== true) settings[name] = coerce(name, settings[name], rule)
   }
   return settings as Checked
 }
@@ -29,8 +36,18 @@ function copyInherited(config: Record<string, unknown>, settings: Record<string,
 }
 
 /** For a value that broke its rule: an unset one is `undefined`, a numeric string its number, and the rest refused. */
-function coerce(name: string, value: unknown, rules: Rules): number | undefined {
+function coerce(name: string, value: unknown, rule: Rule): number | undefined {
   if (value == null || (typeof value === 'string' && !value.trim())) return undefined
-  if (typeof value === 'string' && rules(name, +value) === true) return +value
-  return refuse(name, rules(name, value) as string, value)
+  if (typeof value === 'string' && rule(+value) === true) return +value
+  return refuse(name, rule(value) as string, value)
+}
+
+function refuseOption(name: string, rules: Rules, waitsByDefault?: boolean): never {
+  // Most other libraries have `retries`, and renaming it is not enough.
+  const aboutWaits = waitsByDefault ? '' : ', and there is no wait without interval'
+  const advice =
+    name === 'retries' && rules.retriesMax ? `. retriesMax counts the first call${aboutWaits}` : ''
+  throw new TypeError(
+    `${name} is not a known option; the options are ${Object.keys(rules).join(', ')}${advice}`,
+  )
 }

@@ -1,6 +1,6 @@
-import { retryAfterOr } from '../core/remote.js'
 import { fieldOf, isAmount } from '../core/values.js'
 import { requestedWait } from '../headers/retry-after.js'
+import { retryAfterOr } from '../subpaths/remote.js'
 import type { HttpStatusError } from '../types/fetch.js'
 import type { Settings } from '../types/settings.js'
 import { isBadInput, isWorthRetrying } from './failures.js'

@@ -1,4 +1,4 @@
-import { refuse } from '../core/errors.js'
+import { refuse } from '../core/refuse.js'
 import { isObject } from '../core/values.js'
 
 /** `fetch` reads these by name, so a class's getters count. The last two are undici's and node-fetch's. */

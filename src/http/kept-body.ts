@@ -1,5 +1,5 @@
 // The body of a Request that may be sent again. It is read once, and kept until the call ends.
-import { refuse } from '../core/errors.js'
+import { refuse } from '../core/refuse.js'
 import { isWebStream } from './kinds.js'
 
 /** Small chunks are gathered up to this size, since each Blob has a cost of its own. */

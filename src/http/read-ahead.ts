@@ -1,4 +1,4 @@
-import { refuse } from '../core/errors.js'
+import { refuse } from '../core/refuse.js'
 
 /** The most bytes of a failed response that are read ahead. */
 export const READ_AHEAD = 4_000_000

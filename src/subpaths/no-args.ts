@@ -1,5 +1,5 @@
 // `retry` takes `args` second, so it is easy to call `retryTransient` and `withRetry` that way too.
-import { isObject } from './values.js'
+import { isObject } from '../core/values.js'
 
 /** It does not read `length`, since a config may be a Proxy that throws for a name it lacks. */
 function isArgs(value: unknown): boolean {

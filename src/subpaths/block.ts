@@ -1,4 +1,4 @@
-import { refuse } from './errors.js'
+import { refuse } from '../core/refuse.js'
 
 /** Puts the thread to sleep for `ms`. Where that is not allowed, it throws a TypeError with this `cause`. */
 export function block(ms: number, cause: unknown): void {

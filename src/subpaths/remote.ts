@@ -1,11 +1,14 @@
+import { isAmount, isThenable } from '../core/values.js'
 import type { Settings } from '../types/settings.js'
-import { isAmount, isThenable } from './values.js'
 
-/** Fills in waits that suit a remote service, for `retryFetch` and `retryTransient`. */
-export function setRemoteWaits(settings: Settings): void {
+/** Adds waits that suit a remote service, for `retryFetch` and `retryTransient`. The result is theirs to add to. */
+export function withRemoteWaits<Checked extends Settings>(checked: Checked): Checked {
+  // Copied again: they were made by a spread, and in Node 20 each field added to such an object takes a microsecond.
+  const settings = Object.assign({}, checked)
   settings.interval ??= 250
   settings.jitter ??= 'equal'
   settings.maxBackoff ??= 60_000
+  return settings
 }
 
 type RetryAfter = (error: unknown) => number | null | undefined
