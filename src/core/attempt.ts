@@ -18,18 +18,24 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
   const { args, settings } = call
   const { attemptTimeout, until, unref } = settings
   let controller: AbortController | undefined
-  let cancelTimeout: (() => void) | undefined
   let cutBy: Cause | undefined
-  const cutShort = new Promise((_resolve, reject) => {
-    const cut = (cause: Cause): void => {
-      cutBy ??= cause
-      reject(CUT_SHORT)
-    }
-    if (limits) limits.interrupt = cut
-    cancelTimeout = startTimer(() => cut('attemptTimeout'), attemptTimeout, unref)
-  })
-  // If `args` throws, no race handles it.
-  cutShort.catch(() => {})
+  let abandonStep: (() => void) | undefined
+  const cut = (cause: Cause): void => {
+    cutBy ??= cause
+    abandonStep?.()
+  }
+  if (limits) limits.interrupt = cut
+  const cancelTimeout = startTimer(() => cut('attemptTimeout'), attemptTimeout, unref)
+
+  /** Waits for a step, but not past a cut. The cut takes a turn to arrive, so that a result already in hand wins. */
+  function untilCut(step: unknown): unknown {
+    if (!limits && attemptTimeout === undefined) return step
+    return new Promise((resolve, reject) => {
+      Promise.resolve(step).then(resolve, reject)
+      abandonStep = () => Promise.resolve(CUT_SHORT).then(reject)
+      if (cutBy) abandonStep()
+    })
+  }
 
   let failure: Failure
   try {
@@ -38,18 +44,17 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
       controller = attemptController(call)
       list = args(attemptInfo(call, controller))
       if (isThenable(list)) {
-        list = await Promise.race([list, cutShort])
+        list = await untilCut(list)
         if (cutBy) throw CUT_SHORT
       }
     }
-    // `cutShort` comes second, so that a result already in hand wins.
-    const result = await Promise.race([invoke(call, checkList(list)), cutShort])
-    if (!until || (await Promise.race([until(result), cutShort]))) return { result }
+    const result = await untilCut(invoke(call, checkList(list)))
+    if (!until || (await untilCut(until(result)))) return { result }
     failure = { error: untilError(result), endedBy: 'until' }
   } catch (error) {
     failure = failureFrom(error)
   } finally {
-    cancelTimeout?.()
+    cancelTimeout()
   }
   if (!cutBy) return failure
 
@@ -57,11 +62,6 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
     cutBy === 'signal' ? abortReason(settings.signal as AbortSignal) : timeoutError(cutBy, settings)
   controller?.abort(error)
   return failure.error === CUT_SHORT || failure.error === error ? { error, endedBy: cutBy } : failure
-}
-
-/** The same, but cheaper, for a call that has only `fn` to run and nothing to cut it short. */
-export function plainAttempt(call: Call): Promise<Outcome> {
-  return invoke(call, call.args as ArgumentList).then((result) => ({ result }), failureFrom)
 }
 
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
@@ -79,6 +79,6 @@ function invokeWithCallback(call: Call, list: ArgumentList): Promise<unknown> {
       error ? reject(error) : resolve(call.settings.isCb === 'all' ? values : values[0])
     const returned = callFn(call, [...Array.from(list ?? []), callback])
     // An async function can fail without calling back.
-    if (isPromise(returned)) Promise.resolve(returned).catch(reject)
+    if (returned && isPromise(returned)) Promise.resolve(returned).catch(reject)
   })
 }

@@ -13,12 +13,10 @@ export interface Call {
   settings: Settings
   /** The latest attempt's index. */
   currentRetry: number
-  /** The wait before that attempt. */
+  /** The wait before the latest attempt that has failed. */
   lastDelay: number
-  /** The wait after it. */
+  /** The latest wait: the coming one after a failure, and the one just over during an attempt. */
   delay: number
-  /** The `lastDelay` of the attempt before, in case this one turns out to be unrepeatable, and is not made. */
-  earlierDelay?: number
   /** The least wait that its error asked for. */
   leastDelay: number
   /** The time that timers have proved to have passed. The clock can trail it: fake timers may leave it real. */

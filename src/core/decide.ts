@@ -32,7 +32,12 @@ export function judgeLimits(call: Call, delay = 0): Verdict {
 
 /** Steps 1 to 4. If the call may go on, `call.delay` is the coming wait. */
 export function judgeFailure(call: Call, failure: Failure): Verdict {
-  if (failure.error === UNREPEATABLE) return takeBack(call)
+  if (failure.error === UNREPEATABLE) {
+    // That attempt was never made.
+    call.currentRetry--
+    return judgeLimits(call) ?? 'unrepeatable'
+  }
+  call.lastDelay = call.delay
   if (call.guard?.given) {
     // The call may end after its wait, and then needs this error.
     call.errors ??= []
@@ -109,13 +114,4 @@ export function advance(call: Call): Verdict {
   if (limit) return limit
   call.elapsedByTimers += Math.floor(call.delay)
   call.currentRetry++
-  call.earlierDelay = call.lastDelay
-  call.lastDelay = call.delay
-}
-
-/** Undoes `advance` for an attempt that was not made, since its arguments turned out to hold something used. */
-function takeBack(call: Call): Verdict {
-  call.currentRetry--
-  call.lastDelay = call.earlierDelay as number
-  return judgeLimits(call) ?? 'unrepeatable'
 }

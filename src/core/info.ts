@@ -4,10 +4,10 @@ import { withDefaults } from './backoff.js'
 import { type Call, duration } from './call.js'
 
 export function attemptInfo(
-  { currentRetry, lastDelay, errors }: Call,
+  { currentRetry, delay, errors }: Call,
   controller?: AbortController,
 ): AttemptInfo {
-  return { currentRetry, lastDelay, lastError: errors?.at(-1), signal: controller?.signal as AbortSignal }
+  return { currentRetry, lastDelay: delay, lastError: errors?.at(-1), signal: controller?.signal as AbortSignal }
 }
 
 export function retryInfo(call: Call, error: unknown): RetryInfo {

@@ -1,6 +1,6 @@
 import type { GiveUpReason } from '../types/info.js'
 import { abortReason } from './abort.js'
-import { attempt, invoke, plainAttempt } from './attempt.js'
+import { attempt, invoke } from './attempt.js'
 import { type Call, now } from './call.js'
 import {
   advance,
@@ -21,7 +21,7 @@ import { wait } from './wait.js'
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
-  if (needsHistory(call, plain)) call.startedAt = now()
+  if (!plain || hasFailureHook(call)) call.startedAt = now()
   return plain
     ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
@@ -40,20 +40,19 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
   return extra === undefined && typeof args !== 'function'
 }
 
-/** Whether anything can ask for the call's duration or its earlier failures. */
-function needsHistory({ settings }: Call, plain: boolean): unknown {
-  return !plain || (settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback)
+function hasFailureHook({ settings }: Call): unknown {
+  return settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */
 async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
   const { signal, budget, onAttemptFail, onRetry, onSuccess } = call.settings
-  if (needsHistory(call, isPlain(call))) call.errors = []
+  if (call.startedAt !== undefined) call.errors = []
   const limits = watchLimits(call)
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined
     while (!reason) {
-      outcome ??= await (isPlain(call) ? plainAttempt(call) : attempt(call, limits))
+      outcome ??= await attempt(call, limits)
       call.afterAttempt?.(isAbandoned(outcome))
       if ('result' in outcome) {
         limits?.cancelDeadline()
