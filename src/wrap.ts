@@ -1,5 +1,5 @@
 import { type Call, checkFn, newCall } from './core/call.js'
-import { Guard } from './core/guard.js'
+import { holdsUsed } from './core/guard.js'
 import { run } from './core/loop.js'
 import { readConfig } from './core/options.js'
 import { fieldOf } from './core/values.js'
@@ -33,7 +33,7 @@ export const withRetry = ((fn: unknown, config?: unknown, ...extra: unknown[]): 
   function retrying(this: unknown, ...args: unknown[]): Promise<unknown> {
     if (endsInCallback(args, parameters)) return Promise.reject(new TypeError(NO_CALLBACK))
     const withThis = (...list: unknown[]): unknown => Reflect.apply(fn as Call['fn'], this, list)
-    return run(newCall(withThis, args, settings, new Guard()))
+    return run(newCall(withThis, args, settings, holdsUsed))
   }
   return Object.defineProperty(retrying, 'name', { value: typeof name === 'string' ? name : '' })
 }) as WithRetry

@@ -1,13 +1,13 @@
 import type { AttemptInfo } from '../types/info.js'
 import type { Settings } from '../types/settings.js'
-import { Guard } from './guard.js'
+import { type Guarded, holdsUsed } from './guard.js'
 import { readConfig } from './options.js'
 import { refuse, refuseResult } from './refuse.js'
 import type { Rules } from './rules.js'
 import { type ArgumentList, isList } from './values.js'
 
 /** The state of one call. */
-export interface Call {
+export interface Call extends Guarded {
   fn: (...args: unknown[]) => unknown
   args: ArgumentList | ((attempt: AttemptInfo) => unknown)
   settings: Settings
@@ -27,8 +27,8 @@ export interface Call {
   errors?: unknown[]
   /** How many of them to keep. */
   errorsKept: number
-  /** Watches the caller's `args`, if there are any. */
-  guard: Guard | undefined
+  /** Left out by an entry that makes its own `args`, so that neither its calls nor its bundle pay for it. */
+  guard: typeof holdsUsed | undefined
   /** Set by an entry that knows from the start that there must be no second attempt. */
   isUnrepeatable?: boolean
   /** Set by an entry that cannot do without an attempt's signal. */
@@ -45,15 +45,15 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
     config = args
     args = undefined
   }
-  return newCall(fn, args as Call['args'], readConfig(config, rules), args ? new Guard() : undefined)
+  return newCall(fn, args as Call['args'], readConfig(config, rules), holdsUsed)
 }
 
 export function checkFn(fn: unknown): asserts fn is Call['fn'] {
   if (typeof fn !== 'function') refuse('fn', 'a function', fn)
 }
 
-/** Makes a call from what has been checked. An entry that makes its own `args` needs no `guard`. */
-export function newCall(fn: Call['fn'], args: Call['args'], settings: Settings, guard?: Guard): Call {
+/** Makes a call from what has been checked. */
+export function newCall(fn: Call['fn'], args: Call['args'], settings: Settings, guard?: Call['guard']): Call {
   // Only `onGiveUp` and `fallback` can read more than the last failure, and a failure may hold a large result.
   const errorsKept = (settings.onGiveUp ?? settings.fallback) ? 100 : 1
   return {
@@ -67,6 +67,7 @@ export function newCall(fn: Call['fn'], args: Call['args'], settings: Settings, 
     delay: 0,
     leastDelay: 0,
     elapsedByTimers: 0,
+    timeouts: 0,
   }
 }
 
@@ -79,10 +80,10 @@ export function checkList(value: unknown): ArgumentList {
 export const UNREPEATABLE = {}
 
 /** Every attempt calls `fn` here. */
-export function callFn({ fn, guard }: Call, list: ArgumentList): unknown {
+export function callFn(call: Call, list: ArgumentList): unknown {
+  const { fn } = call
   if (!list) return fn()
-  if (guard?.findsUsed(list)) throw UNREPEATABLE
-  guard?.note(list)
+  if (call.guard?.(call, list, true)) throw UNREPEATABLE
   // Not by `fn.apply`: `fn` may have no prototype, or be a Proxy that makes up whatever is read from it.
   return Reflect.apply(fn, undefined, list)
 }

@@ -38,11 +38,9 @@ export function judgeFailure(call: Call, failure: Failure): Verdict {
     return judgeLimits(call) ?? 'unrepeatable'
   }
   call.lastDelay = call.delay
-  if (call.guard?.given) {
-    // The call may end after its wait, and then needs this error.
-    call.errors ??= []
-    if (failure.endedBy === 'attemptTimeout') call.guard.timeouts++
-  }
+  if (failure.endedBy === 'attemptTimeout') call.timeouts++
+  // A call that holds a stream may end after its wait, and then needs this error.
+  if (call.given) call.errors ??= []
   const { errors, errorsKept } = call
   if (errors && !isAbandoned(failure) && errors.push(failure.error) > errorsKept) errors.shift()
   const reason = judgeLimits(call) ?? planRetry(call, failure)
@@ -105,7 +103,7 @@ export function judgeWait(call: Call, approved: unknown): Verdict {
 /** Step 7, once `onRetry` has run. A hook may have replaced a used stream, so `args` are not judged before this. */
 export function judgeRetry(call: Call): Verdict {
   const { args, guard, delay } = call
-  return judgeLimits(call, delay) ?? (isList(args) && guard?.findsUsed(args) ? 'unrepeatable' : undefined)
+  return judgeLimits(call, delay) ?? (isList(args) && guard?.(call, args) ? 'unrepeatable' : undefined)
 }
 
 /** Once the wait is over: moves on to the next attempt, unless a limit has been reached meanwhile. */

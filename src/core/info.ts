@@ -7,7 +7,12 @@ export function attemptInfo(
   { currentRetry, delay, errors }: Call,
   controller?: AbortController,
 ): AttemptInfo {
-  return { currentRetry, lastDelay: delay, lastError: errors?.at(-1), signal: controller?.signal as AbortSignal }
+  return {
+    currentRetry,
+    lastDelay: delay,
+    lastError: errors?.at(-1),
+    signal: controller?.signal as AbortSignal,
+  }
 }
 
 export function retryInfo(call: Call, error: unknown): RetryInfo {

@@ -24,58 +24,57 @@ interface StreamState {
 
 /** Kinds are told with `in`, since a client that is a Proxy may make up any member that is read. */
 export function isSingleUse(value: object): boolean {
-  return isNodeStream(value) || isWebStream(value) || isIterator(value)
+  return (
+    isNodeStream(value) ||
+    // A web stream
+    ('locked' in value && ('getReader' in value || 'getWriter' in value)) ||
+    // An iterator. A list may have a `next` too, as a page of results does.
+    ('next' in value && (Symbol.iterator in value || Symbol.asyncIterator in value) && !('length' in value))
+  )
 }
 
-const isNodeStream = (value: object): value is StreamState => 'pipe' in value && 'on' in value
-const isWebStream = (value: object): boolean =>
-  'locked' in value && ('getReader' in value || 'getWriter' in value)
-/** A list may have a `next` too, as a page of results or a jQuery selection does. */
-const isIterator = (value: object): boolean =>
-  'next' in value && (Symbol.iterator in value || Symbol.asyncIterator in value) && !('length' in value)
+function isNodeStream(value: object): value is StreamState {
+  return 'pipe' in value && 'on' in value
+}
 
 /** Notes the state of a single-use value that an attempt is given. Returns a function that says if it has been used since. */
-export function noteState(stream: object, countTimeouts: () => number): () => unknown {
-  // An iterator or a web stream shows no sign of use.
+export function noteState(stream: object, call: { timeouts: number }): (() => unknown) | undefined {
+  // Always used: an iterator or a web stream, which shows no sign of use.
   if (!isNodeStream(stream)) return () => true
+
   const { readable, writable, bytesWritten } = stream
   const isTwoWay = readable && writable && !stream._transform
+  // Never used: a stream that is over already, and a network socket.
+  if (stream.destroyed || !(readable || writable) || stream.remoteAddress || (isTwoWay && stream.pending))
+    return
 
-  const isOver = stream.destroyed || !(readable || writable)
-  const isNetworkSocket = stream.remoteAddress || (isTwoWay && stream.pending)
-  if (isOver || isNetworkSocket) return () => false
-  // An old kind of readable stream, such as form-data or minipass, shows no sign either.
+  // Always used: an old kind of readable stream, such as form-data or minipass.
   if (readable && !('readableFlowing' in stream)) return () => true
 
+  // Any other is used once one of its signs has changed, unless it is known to be empty.
+  const signs = (): unknown[] =>
+    isTwoWay
+      ? [
+          // Being destroyed ends it too, unless it is a socket that has been talked over, and may connect again.
+          bytesWritten ? stream.readableEnded : stream.readable,
+          stream.listenerCount('end'),
+          // A pipe that has come apart leaves no listener, but leaves its source paused.
+          stream.readableFlowing === false,
+        ]
+      : [
+          stream.readableDidRead,
+          flowOf(stream),
+          // A response is destroyed when its client leaves, which is no use of it.
+          stream.headersSent ?? stream.destroyed,
+          // The sum counts a write that has not reached the disk yet.
+          (stream.bytesWritten as number) + stream.writableLength,
+          stream.listenerCount('unpipe'),
+        ]
   // An attempt that has timed out runs on, and may yet take what nobody was reading.
   const isIdle = readable && !flowOf(stream)
-  const readSigns = (): string =>
-    `${[isTwoWay ? twoWaySigns(stream, bytesWritten) : oneWaySigns(stream), isIdle && countTimeouts()]}`
-  const noted = readSigns()
-  return () => readSigns() !== noted && !(readable && isKnownEmpty(stream))
-}
-
-/** Talking over the stream changes none of these. */
-function twoWaySigns(stream: StreamState, wasWrittenTo: unknown): unknown[] {
-  return [
-    // Being destroyed ends it too, unless it is a socket that has been talked over, and may connect again.
-    wasWrittenTo ? stream.readableEnded : stream.readable,
-    stream.listenerCount('end'),
-    // A pipe that has come apart leaves no listener, but leaves its source paused.
-    stream.readableFlowing === false,
-  ]
-}
-
-function oneWaySigns(stream: StreamState): unknown[] {
-  return [
-    stream.readableDidRead,
-    flowOf(stream),
-    // A response is destroyed when its client leaves, which is no use of it.
-    stream.headersSent ?? stream.destroyed,
-    // The sum counts a write that has not reached the disk yet.
-    (stream.bytesWritten as number) + stream.writableLength,
-    stream.listenerCount('unpipe'),
-  ]
+  const state = (): string => `${[signs(), isIdle && call.timeouts]}`
+  const noted = state()
+  return () => state() !== noted && !(readable && isKnownEmpty(stream))
 }
 
 /** A stream that has readers is judged by their number, since they pause it whenever they are busy, as a logger's do. */
