@@ -76,11 +76,15 @@ export function retryTransient<Result, Fallback = never, Narrowed extends Awaite
   fn: (attempt: AttemptInfo) => Returned<Result>,
   config?: TransientConfig<Awaited<NoInfer<Result>>, Fallback | NoInfer<Returned<Result>>, Narrowed> | Unset,
 ): Promise<CallResult<Awaited<Result>, Fallback, Narrowed>>
-export async function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[]): Promise<unknown> {
-  checkNoArgs('retryTransient', config, extra[0])
-  checkFn(fn)
-  const settings = withRemoteWaits(readConfig(config, transientRules, true))
-  settings.retryIf ??= isTransient
-  settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
-  return run(newCall(fn, (attempt) => [attempt], settings))
+export function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[]): Promise<unknown> {
+  try {
+    checkNoArgs('retryTransient', config, extra[0])
+    checkFn(fn)
+    const settings = withRemoteWaits(readConfig(config, transientRules, true))
+    settings.retryIf ??= isTransient
+    settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
+    return run(newCall(fn, (attempt) => [attempt], settings))
+  } catch (error) {
+    return Promise.reject(error)
+  }
 }

@@ -64,6 +64,11 @@ export async function attempt(call: Call, limits?: Limits): Promise<Outcome> {
   return failure.error === CUT_SHORT || failure.error === error ? { error, endedBy: cutBy } : failure
 }
 
+/** The same, but cheaper, for a call that has only `fn` to run and nothing to cut it short. */
+export function plainAttempt(call: Call): Promise<Outcome> {
+  return invoke(call, call.args as ArgumentList).then((result) => ({ result }), failureFrom)
+}
+
 /** Calls `fn`, and gives a promise of its result, or under `isCb` of what its callback delivers. It never throws. */
 export function invoke(call: Call, list: ArgumentList): Promise<unknown> {
   try {

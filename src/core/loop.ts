@@ -1,6 +1,6 @@
 import type { GiveUpReason } from '../types/info.js'
 import { abortReason } from './abort.js'
-import { attempt, invoke } from './attempt.js'
+import { attempt, invoke, plainAttempt } from './attempt.js'
 import { type Call, now } from './call.js'
 import {
   advance,
@@ -21,6 +21,7 @@ import { wait } from './wait.js'
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
+  // The clock is read, and failures are kept, only if something can ask for them.
   if (!plain || hasFailureHook(call)) call.startedAt = now()
   return plain
     ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
@@ -52,7 +53,7 @@ async function loop(call: Call, outcome?: Outcome): Promise<unknown> {
   try {
     let reason: Verdict = signal?.aborted ? 'signal' : undefined
     while (!reason) {
-      outcome ??= await attempt(call, limits)
+      outcome ??= await (isPlain(call) ? plainAttempt(call) : attempt(call, limits))
       call.afterAttempt?.(isAbandoned(outcome))
       if ('result' in outcome) {
         limits?.cancelDeadline()

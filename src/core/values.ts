@@ -14,7 +14,7 @@ export function isObject(value: unknown): value is object {
 }
 
 export function isThenable(value: unknown): boolean {
-  return typeof Object(value).then === 'function'
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
 }
 
 /** Whether its class is one of promises, of any realm or library. A query object has a `then` too, which runs the query. */

@@ -38,6 +38,20 @@ test("the message for an unknown option lists that entry's options, and no other
   assert.deepEqual(await optionsOf(createBudget), ['maxTokens', 'tokenRatio'])
 })
 
+test('a name that every object inherits is no option, whatever its value', async () => {
+  const starts = [
+    delays,
+    createBudget,
+    ...Object.values(entries).map((entry) => (config) => entry(fail, config)),
+  ]
+  for (const start of starts)
+    for (const name of Object.getOwnPropertyNames(Object.prototype))
+      await assert.rejects(
+        async () => start({ [name]: 'interval' }),
+        new RegExp(`^TypeError: ${name} is not a known option`),
+      )
+})
+
 test('the message for retries says how retriesMax counts, and warns of no wait where that is true', async () => {
   const adviceOf = async (start) => {
     const { message } = await (async () => start({ retries: 3 }))().catch((error) => error)

@@ -42,6 +42,21 @@ test('a Request whose body arrives after its attempt was abandoned is not sent',
   assert.equal(fetch.mock.callCount(), 0)
 })
 
+test('a body that outlasts the first attempt is sent whole, by the second alone', async (t) => {
+  const fetch = t.mock.fn(async (request) => new Response(await request.text()))
+  const { readable: body, writable } = new TransformStream()
+  const writer = writable.getWriter()
+  writer.write(Buffer.from('early '))
+  const onRetry = () => writer.write(Buffer.from('late')).then(() => writer.close())
+  const response = await retryFetch(streamedRequest(body), null, {
+    fetch,
+    attemptTimeout: 500,
+    interval: 0,
+    onRetry,
+  })
+  assert.deepEqual([await response.text(), fetch.mock.callCount()], ['early late', 1])
+})
+
 test('chunks of any size and kind arrive whole and in order, on each attempt', async (t) => {
   const arrived = []
   const { url } = await serve(t, async (request, response) =>

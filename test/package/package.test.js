@@ -160,7 +160,7 @@ test('the packed package', async (t) => {
       const rootAlone = bundle(load('steady-retry'))
       for (const name of Object.values(subpaths)) assert.ok(!rootAlone.includes(name), name)
       const everything = bundle(entries.map(load).join('\n'))
-      for (const name of ['retryRules', 'computeDelay', 'judgeFailure', 'loop', 'onAbort']) {
+      for (const name of ['readConfig', 'computeDelay', 'judgeFailure', 'loop', 'onAbort']) {
         assert.equal(everything.match(new RegExp(`function\\*? ${name}\\d*\\(`, 'g')).length, 1, name)
       }
     }

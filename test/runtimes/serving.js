@@ -1,8 +1,8 @@
 // A response that a handler serves on must reach the client as that of the bare `fetch` does.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
-import { get } from 'node:http'
-import { buffer } from 'node:stream/consumers'
+import { get, request } from 'node:http'
+import { buffer, text } from 'node:stream/consumers'
 import zlib from 'node:zlib'
 import { answer, serve, silence } from '../support/real.js'
 
@@ -36,9 +36,9 @@ async function ask(t, proxy, coding, plan) {
     'response',
   )
   const [, decode] = codings[response.headers['content-encoding'] ?? 'identity']
-  const text = `${decode(await buffer(response))}`
-  if (plan.reply !== 'headers') assert.deepEqual([response.statusCode, text], [status, TEXT])
-  return [text, response.headers.changed]
+  const decoded = `${decode(await buffer(response))}`
+  if (plan.reply !== 'headers') assert.deepEqual([response.statusCode, decoded], [status, TEXT])
+  return [decoded, response.headers.changed]
 }
 
 export async function checkServingOn(t, proxy) {
@@ -57,4 +57,14 @@ export async function checkServingOn(t, proxy) {
         assert.deepEqual(await ask(t, proxy, coding, { way, reply, init }), expected, way)
     })
   }
+
+  await t.test('it can answer a client whose upload has outlasted maxTime', async (t) => {
+    const { url: upstream, requests } = await serve(t, silence)
+    const headers = { plan: JSON.stringify({ way: 'impatient', upstream }) }
+    const client = request(proxy, { agent: false, method: 'PUT', headers })
+    const sending = setInterval(() => client.write('more'), 5)
+    const [response] = await once(client, 'response').finally(() => clearInterval(sending))
+    assert.deepEqual([response.statusCode, await text(response), requests], [504, 'ERR_MAX_TIME', []])
+    client.destroy()
+  })
 }

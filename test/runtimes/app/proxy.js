@@ -22,6 +22,10 @@ const replies = {
 
 async function handle(request) {
   const { upstream, way, reply, init } = JSON.parse(request.headers.get('plan'))
+  if (way === 'impatient') {
+    const call = retryFetch(new Request(upstream, request), null, { maxTime: 200 })
+    return call.catch(({ code }) => new Response(code, { status: 504 }))
+  }
   return replies[reply](await ways[way](new Request(upstream, request), init))
 }
 
