@@ -35,7 +35,7 @@ const budgetRules = { __proto__: null, maxTokens: aPositiveNumber, tokenRatio: a
  */
 export function createBudget(config?: BudgetConfig | Unset): Budget {
   const { maxTokens = 100, tokenRatio = 0.1 } = readConfig<{ maxTokens?: number; tokenRatio?: number }>(
-    config,
+    config ?? {},
     budgetRules,
   )
   let tokens = maxTokens

@@ -20,7 +20,7 @@ export type { BackoffConfig }
  * ```
  */
 export function delays(config?: BackoffConfig | Unset): Generator<number, void, unknown> {
-  return generate(readConfig(config))
+  return generate(readConfig(config ?? {}))
 }
 
 function* generate(settings: Settings): Generator<number, void, unknown> {

@@ -30,7 +30,7 @@ export async function retryFetch<Fallback = never, Library = never>(
   init?: RequestInit | LibraryInit<NoInfer<Library>> | Unset,
   config?: FetchConfig<Fallback, Library> | Unset,
 ): Promise<Response | Awaited<NoInfer<Fallback>>> {
-  const given = readConfig<FetchSettings>(config, fetchRules, true)
+  const given = readConfig<FetchSettings>(config ?? {}, fetchRules, true)
   const request = prepareRequest(input, init, given)
   const settings = withRemoteWaits(given)
   const call = newCall(attempt as Call['fn'], null, settings)

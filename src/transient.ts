@@ -80,7 +80,7 @@ export function retryTransient(fn: unknown, config?: unknown, ...extra: unknown[
   try {
     checkNoArgs('retryTransient', config, extra[0])
     checkFn(fn)
-    const settings = withRemoteWaits(readConfig(config, transientRules, true))
+    const settings = withRemoteWaits(readConfig(config ?? {}, transientRules, true))
     settings.retryIf ??= isTransient
     settings.retryAfter = retryAfterOr(settings.retryAfter, retryAfterMs)
     return run(newCall(fn, (attempt) => [attempt], settings))

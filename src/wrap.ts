@@ -26,7 +26,7 @@ export const withRetry = ((fn: unknown, config?: unknown, ...extra: unknown[]): 
   checkNoArgs('withRetry', config, extra[0])
   checkFn(fn)
   // No call changes them, so all can share them.
-  const settings = readConfig(config)
+  const settings = readConfig(config ?? {})
   // A Proxy may give anything for these, or throw.
   const name = fieldOf(fn, 'name')
   const parameters = settings.isCb && fieldOf(fn, 'length')

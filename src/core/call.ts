@@ -45,7 +45,8 @@ export function readCall(fn: unknown, args: unknown, config: unknown, rules?: Ru
     config = args
     args = undefined
   }
-  return newCall(fn, args as Call['args'], readConfig(config, rules), holdsUsed)
+  const settings = config == null ? {} : readConfig(config, rules)
+  return newCall(fn, args as Call['args'], settings, holdsUsed)
 }
 
 export function checkFn(fn: unknown): asserts fn is Call['fn'] {

@@ -8,11 +8,10 @@ import { type Rule, type Rules, retryRules } from './rules.js'
  * @param waitsByDefault - Whether the entry has an `interval` of its own, which the advice for `retries` depends on.
  */
 export function readConfig<Checked = Settings>(
-  config: unknown,
+  config: NonNullable<unknown>,
   rules: Rules = retryRules,
   waitsByDefault?: boolean,
 ): Checked {
-  if (config == null) return {} as Checked
   if (typeof config !== 'object') refuse('config', 'an object', config)
   const settings: Record<string, unknown> = { ...config }
   // Reading `constructor` first tells V8 the object's shape, which makes the second test free.
