@@ -37,6 +37,17 @@ test('execFile is retried until the child exits with 0, and gives both outputs',
   )
 })
 
+test("execFile with the attempt's signal ends each child that times out", async () => {
+  const exits = []
+  const start = (signal, done) => {
+    const child = execFile(process.execPath, ['-e', 'setTimeout(() => {}, 60_000)'], { signal }, done)
+    exits.push(new Promise((resolve) => child.on('exit', (_code, killedBy) => resolve(killedBy))))
+  }
+  const call = retry(start, ({ signal }) => [signal], { isCb: true, attemptTimeout: 50 })
+  await assert.rejects(call, { code: 'ERR_ATTEMPT_TIMEOUT' })
+  assert.deepEqual(await Promise.all(exits), Array(3).fill('SIGTERM'))
+})
+
 test('the output that execFile passes beside an error is dropped', async () => {
   const args = [process.execPath, ['-e', "console.log('out' + 'put'); process.exitCode = 1"]]
   const error = await retry(execFile, args, { isCb: 'all', retriesMax: 1 }).catch((error) => error)
