@@ -4,6 +4,8 @@ import { isWebStream } from './kinds.js'
 
 /** Small chunks are gathered up to this size, since each Blob has a cost of its own. */
 const GATHERED_BYTES = 16_384
+/** Timers get a turn after this many. Otherwise a source that needs no I/O would keep a time limit from ever passing. */
+const PARTS_PER_TURN = 50
 
 export interface KeptBody {
   /** It has no type of its own, so that the headers alone say what it is. */
@@ -32,6 +34,7 @@ export function keepBody(request: Request): KeptBody {
           refuse('a chunk of the body', 'bytes', chunk)
         parts.push(new Blob([gathered.subarray(0, size), chunk]))
         size = 0
+        if (parts.length % PARTS_PER_TURN === 0) await new Promise((resolve) => setTimeout(resolve))
       }
     }
     reader.releaseLock()

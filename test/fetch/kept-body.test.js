@@ -144,6 +144,15 @@ for (const [ending, config] of Object.entries(endings)) {
   })
 }
 
+test('a time limit stops a source that needs no I/O', async () => {
+  let left = 20_000
+  const chunk = new Uint8Array(20_000)
+  const body = new ReadableStream({ pull: (source) => (--left ? source.enqueue(chunk) : source.close()) })
+  const call = retryFetch(streamedRequest(body), null, { fetch: async () => new Response(), maxTime: 5 })
+  await assert.rejects(call, { code: 'ERR_MAX_TIME' })
+  assert.ok(left > 0)
+})
+
 test('a large body is held once, and tiny chunks cost no more', async () => {
   for (const [count, size] of [
     [1600, 65_536],
