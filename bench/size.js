@@ -5,7 +5,7 @@ const exportAll = (...entries) => entries.map((entry) => `export * from '../dist
 const root = gzippedSize(exportAll('index'))
 
 for (const [what, size, ceiling] of [
-  ['The root entry is', root, 4_750],
+  ['The root entry is', root, 4_800],
   ['steady-retry/transient adds', gzippedSize(exportAll('index', 'transient')) - root, 6_750],
   ['steady-retry/fetch adds', gzippedSize(exportAll('index', 'fetch')) - root, 7_850],
 ]) {

@@ -19,6 +19,7 @@ interface StreamState {
   remoteAddress?: string
   // An HTTP request's, and a response's
   complete?: boolean
+  stream?: { endAfterHeaders?: boolean }
   headersSent?: boolean
 }
 
@@ -51,7 +52,7 @@ export function noteState(stream: object, call: { timeouts: number }): (() => un
   // Always used: an old kind of readable stream, such as form-data or minipass.
   if (readable && !('readableFlowing' in stream)) return () => true
 
-  // Any other is used once one of its signs has changed, unless it is known to be empty.
+  // Any other is used once one of its signs has changed, unless it had nothing for the attempt.
   const signs = (): unknown[] =>
     isTwoWay
       ? [
@@ -74,7 +75,9 @@ export function noteState(stream: object, call: { timeouts: number }): (() => un
   const isIdle = readable && !flowOf(stream)
   const state = (): string => `${[signs(), isIdle && call.timeouts]}`
   const noted = state()
-  return () => state() !== noted && !(readable && isKnownEmpty(stream))
+  const readers = stream.listenerCount('data')
+  return () =>
+    state() !== noted && !(readable && (isKnownEmpty(stream) || wasParsedMeanwhile(stream, readers)))
 }
 
 /** A stream that has readers is judged by their number, since they pause it whenever they are busy, as a logger's do. */
@@ -83,7 +86,12 @@ function flowOf(stream: StreamState): unknown {
 }
 
 function isKnownEmpty(stream: StreamState): unknown {
-  return (
-    stream.readableDidRead === false && (stream.readableEnded || (stream.complete && !stream.readableLength))
-  )
+  // The last is how HTTP/2 says that a request has no body.
+  const isAllHere = stream.readableEnded || stream.complete || stream.stream?.endAfterHeaders
+  return isAllHere && stream.readableDidRead === false && !stream.readableLength
+}
+
+/** Whether the `readers` that a request already had have finished and left, as tRPC's do. A pipe would have paused it. */
+function wasParsedMeanwhile(request: StreamState, readers: number): unknown {
+  return request.complete && request.readableFlowing && request.listenerCount('data') < readers
 }

@@ -3,6 +3,8 @@ import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { initTRPC } from '@trpc/server'
+import { createHTTPHandler } from '@trpc/server/adapters/standalone'
 import express from 'express'
 import Redis from 'ioredis'
 import pg from 'pg'
@@ -10,7 +12,7 @@ import winston from 'winston'
 import retry from '../../src/index.ts'
 import { withRetry } from '../../src/wrap.ts'
 import { closed, serve, temporaryFolder } from '../support/real.js'
-import { fail, hang } from '../support/time.js'
+import { fail, hang, sleep } from '../support/time.js'
 import { startPostgres, startRedis } from './servers.js'
 
 /** Both ways in which an attempt can fail, and a config for each. */
@@ -46,6 +48,18 @@ for (const [ends, failure, config] of failures) {
     )
     await assert.rejects(fetch(url, { signal: client.signal }), { name: 'AbortError' })
     assert.equal(await promise, 3)
+  })
+
+  test(`a tRPC mutation without input that ${ends} is retried, though its body is read meanwhile`, async (t) => {
+    const trpc = initTRPC.create()
+    const work = withRetry((_context) => sleep(20).then(failure), { ...config, ...countAttempts })
+    const router = trpc.router({ run: trpc.procedure.mutation(({ ctx }) => work(ctx)) })
+    const { url } = await serve(
+      t,
+      createHTTPHandler({ router, createContext: ({ req, res }) => ({ req, res }) }),
+    )
+    const post = { method: 'POST', body: '{}', headers: { 'Content-Type': 'application/json' } }
+    assert.deepEqual(await (await fetch(`${url}run?batch=1`, post)).json(), [{ result: { data: 3 } }])
   })
 
   test(`an attempt that logs to winston and ${ends} is retried, even if the log cannot keep up`, async (t) => {

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import fs from 'node:fs'
+import http2 from 'node:http2'
 import net from 'node:net'
 import { join } from 'node:path'
 import { Duplex, PassThrough, Readable, Stream } from 'node:stream'
@@ -290,6 +291,35 @@ test("after a timeout, a server's unread request is retried only if it has no bo
   )
   assert.deepEqual(await (await fetch(url)).json(), RETRIED)
   assert.deepEqual(await (await fetch(url, { method: 'POST', body: 'order' })).json(), STOPPED)
+})
+
+test('the same holds over HTTP/2', async (t) => {
+  const server = http2.createServer(async (request, response) =>
+    response.end(JSON.stringify(await attemptsOf(hang, [request, response], { attemptTimeout: 20 }))),
+  )
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const client = http2.connect(`http://127.0.0.1:${server.address().port}`)
+  t.after(() => server.close(client.destroy()))
+  assert.deepEqual(JSON.parse(await text(client.request())), RETRIED)
+  assert.deepEqual(JSON.parse(await text(client.request({ ':method': 'POST' }).end('order'))), STOPPED)
+})
+
+test('a request that its framework parses meanwhile is retried, unless an attempt reads it too', async (t) => {
+  const ignore = () => {}
+  const parse = (request) => request.on('data', ignore).on('end', () => request.off('data', ignore))
+  const countBytes = (request) => request.on('data', ignore)
+  const wait = (request) => request.readableEnded || once(request, 'end')
+  for (const [before, use, expected] of [
+    [parse, wait, RETRIED],
+    [parse, (request) => text(request.pipe(new PassThrough())), STOPPED],
+    [parse, text, STOPPED],
+    [countBytes, wait, STOPPED],
+  ]) {
+    const { url } = await serve(t, async (request, response) =>
+      response.end(JSON.stringify(await attemptsOf(use, [before(request)]))),
+    )
+    assert.deepEqual(await (await fetch(url, { method: 'POST', body: 'order' })).json(), expected, `${use}`)
+  }
 })
 
 test("a server's response is retried until its headers are sent, even if its client has gone", async (t) => {
