@@ -1,11 +1,12 @@
 // The body of a Request that may be sent again. It is read once, and kept until the call ends.
+import { now } from '../core/call.js'
 import { refuse } from '../core/refuse.js'
 import { isWebStream } from './kinds.js'
 
 /** Small chunks are gathered up to this size, since each Blob has a cost of its own. */
 const GATHERED_BYTES = 16_384
-/** Timers get a turn after this many. Otherwise a source that needs no I/O would keep a time limit from ever passing. */
-const PARTS_PER_TURN = 50
+/** Timers get a turn this often. Otherwise a source that needs no I/O would keep a time limit from ever passing. */
+const TURN_MS = 50
 
 export interface KeptBody {
   /** It has no type of its own, so that the headers alone say what it is. */
@@ -23,6 +24,7 @@ export function keepBody(request: Request): KeptBody {
     const reader = stream.getReader()
     const gathered = new Uint8Array(GATHERED_BYTES)
     let size = 0
+    let turnAt = now() + TURN_MS
     for (let next = await reader.read(); parts && !next.done; next = await reader.read()) {
       const chunk = next.value
       if (chunk instanceof Uint8Array && size + chunk.length <= GATHERED_BYTES) {
@@ -34,7 +36,10 @@ export function keepBody(request: Request): KeptBody {
           refuse('a chunk of the body', 'bytes', chunk)
         parts.push(new Blob([gathered.subarray(0, size), chunk]))
         size = 0
-        if (parts.length % PARTS_PER_TURN === 0) await new Promise((resolve) => setTimeout(resolve))
+      }
+      if (now() > turnAt) {
+        await new Promise((resolve) => setTimeout(resolve))
+        turnAt = now() + TURN_MS
       }
     }
     reader.releaseLock()

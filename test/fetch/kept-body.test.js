@@ -145,8 +145,8 @@ for (const [ending, config] of Object.entries(endings)) {
 }
 
 test('a time limit stops a source that needs no I/O', async () => {
-  let left = 20_000
-  const chunk = new Uint8Array(20_000)
+  let left = 5_000_000
+  const chunk = new Uint8Array(0)
   const body = new ReadableStream({ pull: (source) => (--left ? source.enqueue(chunk) : source.close()) })
   const call = retryFetch(streamedRequest(body), null, { fetch: async () => new Response(), maxTime: 5 })
   await assert.rejects(call, { code: 'ERR_MAX_TIME' })
