@@ -10,37 +10,40 @@ export interface Guarded {
   timeouts: number
 }
 
+/** A single-use value, and the name of the field that holds it. */
+type Found = [value: object, field: string | undefined]
+
 /** Where an instance of a class holds what it sends. `input` is that of AWS's commands. */
 const BODY_FIELDS = ['body', 'Body', 'data', 'input']
 
 /** Whether `list` holds a value that has been used since an attempt got it. If one `isStarting`, it notes what that gets. */
 export function holdsUsed(call: Guarded, list: ArrayLike<unknown>, isStarting?: boolean): boolean {
-  const found: object[] = []
+  const found: Found[] = []
   for (let index = 0; index < list.length; index++) search(list[index], 2, found)
-  if (found.some((value) => orAbsent(() => call.given?.get(value)?.()))) return true
+  const isUsed = found.some(([value]) => orAbsent(() => call.given?.get(value)?.()))
   if (isStarting) {
-    for (const value of found) {
+    for (const [value, field] of found) {
       call.given ??= new WeakMap()
       call.given.set(
         value,
-        orAbsent(() => noteState(value, call)),
+        orAbsent(() => noteState(value, call, field)),
       )
     }
   }
-  return false
+  return isUsed
 }
 
 /** Adds to `found` the single-use values down to so many `levels` inside `value`. */
-function search(value: unknown, levels: number, found: object[]): void {
+function search(value: unknown, levels: number, found: Found[], field?: string): void {
   if (typeof value !== 'object' || !value) return
   try {
-    if (isSingleUse(value)) found.push(value)
+    if (isSingleUse(value)) found.push([value, field])
     if (!levels) return
     // This also holds for an object from another realm, or without a prototype.
     const isPlain = !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value)
     for (const name of isPlain ? Object.keys(value).slice(0, 50) : BODY_FIELDS) {
       // No getter is called, since it may make a new stream each time.
-      search(Object.getOwnPropertyDescriptor(value, name)?.value, levels - 1, found)
+      search(Object.getOwnPropertyDescriptor(value, name)?.value, levels - 1, found, name)
     }
   } catch {
     // A Proxy may refuse to be looked at.

@@ -21,8 +21,9 @@ import { wait } from './wait.js'
 /** Takes a call to its end. There is one shortcut: a plain call enters the loop only once it has failed. */
 export function run(call: Call): Promise<unknown> {
   const plain = isPlain(call)
+  const { onAttemptFail, onRetry, onGiveUp, fallback } = call.settings
   // The clock is read, and failures are kept, only if something can ask for them.
-  if (!plain || hasFailureHook(call)) call.startedAt = now()
+  if (!plain || onAttemptFail || onRetry || onGiveUp || fallback) call.startedAt = now()
   return plain
     ? invoke(call, call.args as ArgumentList).then(undefined, (error) => loop(call, failureFrom(error)))
     : loop(call)
@@ -39,10 +40,6 @@ function isPlain({ args, settings, afterAttempt }: Call): boolean {
     settings.onSuccess ??
     afterAttempt
   return extra === undefined && typeof args !== 'function'
-}
-
-function hasFailureHook({ settings }: Call): unknown {
-  return settings.onAttemptFail ?? settings.onRetry ?? settings.onGiveUp ?? settings.fallback
 }
 
 /** docs/life-of-a-call.md, in order. `outcome` is that of the first attempt, if it has been made. */

@@ -39,7 +39,11 @@ function isNodeStream(value: object): value is StreamState {
 }
 
 /** Notes the state of a single-use value that an attempt is given. Returns a function that says if it has been used since. */
-export function noteState(stream: object, call: { timeouts: number }): (() => unknown) | undefined {
+export function noteState(
+  stream: object,
+  call: { timeouts: number },
+  field?: string,
+): (() => unknown) | undefined {
   // Always used: an iterator or a web stream, which shows no sign of use.
   if (!isNodeStream(stream)) return () => true
 
@@ -52,32 +56,37 @@ export function noteState(stream: object, call: { timeouts: number }): (() => un
   // Always used: an old kind of readable stream, such as form-data or minipass.
   if (readable && !('readableFlowing' in stream)) return () => true
 
-  // Any other is used once one of its signs has changed, unless it had nothing for the attempt.
-  const signs = (): unknown[] =>
-    isTwoWay
-      ? [
-          // Being destroyed ends it too, unless it is a socket that has been talked over, and may connect again.
-          bytesWritten ? stream.readableEnded : stream.readable,
-          stream.listenerCount('end'),
-          // A pipe that has come apart leaves no listener, but leaves its source paused.
-          stream.readableFlowing === false,
-        ]
-      : [
-          stream.readableDidRead,
-          flowOf(stream),
-          // A response is destroyed when its client leaves, which is no use of it.
-          stream.headersSent ?? stream.destroyed,
-          // The sum counts a write that has not reached the disk yet.
-          (stream.bytesWritten as number) + stream.writableLength,
-          stream.listenerCount('unpipe'),
-        ]
   // An attempt that has timed out runs on, and may yet take what nobody was reading.
   const isIdle = readable && !flowOf(stream)
-  const state = (): string => `${[signs(), isIdle && call.timeouts]}`
-  const noted = state()
+  const signs = (): string =>
+    [
+      isIdle && call.timeouts,
+      isTwoWay
+        ? [
+            // Being destroyed ends it too, unless it is a socket that has been talked over, and may connect again.
+            bytesWritten ? stream.readableEnded : stream.readable,
+            stream.listenerCount('end'),
+            // A pipe that has come apart leaves no listener, but leaves its source paused.
+            stream.readableFlowing === false,
+          ]
+        : [
+            stream.readableDidRead,
+            flowOf(stream),
+            // A response is destroyed when its client leaves, which is no use of it.
+            stream.headersSent ?? stream.destroyed,
+            // The sum counts a write that has not reached the disk yet.
+            (stream.bytesWritten as number) + stream.writableLength,
+            stream.listenerCount('unpipe'),
+          ],
+    ].join()
+
+  // Any other is used once one of its signs has changed, unless it had nothing for the attempt.
+  const noted = signs()
   const readers = stream.listenerCount('data')
-  return () =>
-    state() !== noted && !(readable && (isKnownEmpty(stream) || wasParsedMeanwhile(stream, readers)))
+  // A framework such as tRPC may finish reading a context's `req` meanwhile, and leave. A pipe would have paused it.
+  const wasParsed = (): unknown =>
+    field === 'req' && stream.readableFlowing && stream.listenerCount('data') < readers
+  return () => signs() !== noted && !(readable && isKnownEmpty(stream)) && !wasParsed()
 }
 
 /** A stream that has readers is judged by their number, since they pause it whenever they are busy, as a logger's do. */
@@ -89,9 +98,4 @@ function isKnownEmpty(stream: StreamState): unknown {
   // The last is how HTTP/2 says that a request has no body.
   const isAllHere = stream.readableEnded || stream.complete || stream.stream?.endAfterHeaders
   return isAllHere && stream.readableDidRead === false && !stream.readableLength
-}
-
-/** Whether the `readers` that a request already had have finished and left, as tRPC's do. A pipe would have paused it. */
-function wasParsedMeanwhile(request: StreamState, readers: number): unknown {
-  return request.complete && request.readableFlowing && request.listenerCount('data') < readers
 }

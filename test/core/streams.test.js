@@ -304,19 +304,20 @@ test('the same holds over HTTP/2', async (t) => {
   assert.deepEqual(JSON.parse(await text(client.request({ ':method': 'POST' }).end('order'))), STOPPED)
 })
 
-test('a request that its framework parses meanwhile is retried, unless an attempt reads it too', async (t) => {
+test("a context's request that its framework parses meanwhile is retried, and no other that is read", async (t) => {
   const ignore = () => {}
   const parse = (request) => request.on('data', ignore).on('end', () => request.off('data', ignore))
   const countBytes = (request) => request.on('data', ignore)
   const wait = (request) => request.readableEnded || once(request, 'end')
-  for (const [before, use, expected] of [
-    [parse, wait, RETRIED],
-    [parse, (request) => text(request.pipe(new PassThrough())), STOPPED],
-    [parse, text, STOPPED],
-    [countBytes, wait, STOPPED],
+  for (const [field, before, use, expected] of [
+    ['req', parse, wait, RETRIED],
+    ['req', parse, (request) => text(request.pipe(new PassThrough())), STOPPED],
+    ['req', parse, text, STOPPED],
+    ['req', countBytes, wait, STOPPED],
+    ['body', parse, (request) => wait(parse(request)), STOPPED],
   ]) {
     const { url } = await serve(t, async (request, response) =>
-      response.end(JSON.stringify(await attemptsOf(use, [before(request)]))),
+      response.end(JSON.stringify(await attemptsOf(() => use(request), [{ [field]: before(request) }]))),
     )
     assert.deepEqual(await (await fetch(url, { method: 'POST', body: 'order' })).json(), expected, `${use}`)
   }
