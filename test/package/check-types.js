@@ -34,7 +34,7 @@ async function checkTable(app, typescript, { accepted, refused, declarations }) 
 /** Runs the type tests against the package installed in `app`. */
 export async function checkTypes(t, app, typescript) {
   const { version } = JSON.parse(readFileSync(join(typescript, 'package.json')))
-  const beyond = [...(version.startsWith('5.4.') ? ['types/inferred-guards.ts'] : [])]
+  const beyond = version.startsWith('5.4.') ? ['types/inferred-guards.ts'] : []
   const withNode = { module: 'nodenext', lib: ['es2022'], types: ['node'], noEmit: true }
   cpSync(join(root, 'test/package/types'), join(app, 'types'), { recursive: true })
 
