@@ -102,8 +102,10 @@ export function judgeWait(call: Call, approved: unknown): Verdict {
 
 /** Step 7, once `onRetry` has run. A hook may have replaced a used stream, so `args` are not judged before this. */
 export function judgeRetry(call: Call): Verdict {
-  const { args, guard, delay } = call
-  return judgeLimits(call, delay) ?? (isList(args) && guard?.(call, args) ? 'unrepeatable' : undefined)
+  const { args, guard, given, delay } = call
+  return (
+    judgeLimits(call, delay) ?? (given && isList(args) && guard?.(call, args) ? 'unrepeatable' : undefined)
+  )
 }
 
 /** Once the wait is over: moves on to the next attempt, unless a limit has been reached meanwhile. */
